@@ -1,0 +1,1 @@
+"""Declared claims: the paper's results in `claims.paper`, sketch audits in `claims.audit`."""

@@ -1,0 +1,1 @@
+"""The claims of Minton and Price, *Improved Concentration Bounds for Count-Sketch*."""

@@ -1,0 +1,1 @@
+"""Statistical verification of randomized algorithms."""
