@@ -1,0 +1,139 @@
+"""Array kernels that hash, fill and read many rows of counters at once.
+
+A *line* is one row of one trial's sketch. A coordinate's *slot* in a line is its column, or in a
+signed sketch twice its column plus a sign bit, so that one small draw gives both.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sketch.inputs import Floats, Integers
+
+# Entries handled in one NumPy call: enough to hide the call, few enough to stay in cache.
+_STEP = 2**14
+
+
+def uniform_integers(rng: np.random.Generator, bound: int, shape: tuple[int, ...]) -> Integers:
+    """Exactly uniform draws below `bound`, of a type that also holds twice the bound."""
+    size = math.prod(shape)
+    if bound > 2**12 or bound == 1 or size < 2**12:
+        return rng.integers(bound, size=shape, dtype=np.uint16 if bound < 2**15 else np.int64)
+    # Four draws from each 64-bit word. Those in the last, partial bucket are drawn again.
+    words = rng.integers(2**64, size=-(-size // 4), dtype=np.uint64)
+    draws = words.view(np.uint16)[:size]
+    draws //= np.uint16(2**16 // bound)
+    rejected = np.flatnonzero(draws >= bound)
+    draws[rejected] = rng.integers(bound, size=rejected.size, dtype=np.uint16)
+    return draws.reshape(shape)
+
+
+def slot_sums(slots: Integers, x: Floats, width: int) -> Floats:
+    """For slots of shape (..., n), the sum of x in each slot: (..., width)."""
+    lines = slots.reshape(-1, x.size)
+    sums = np.empty((len(lines), width))
+    group = min(len(lines), _STEP // max(x.size, width))
+    if group <= 2:
+        for line, out in zip(lines, sums, strict=True):
+            out[:] = np.bincount(line, x, width)
+    else:
+        weights, offsets = np.tile(x, group), np.arange(group)[:, None] * width
+        for start in range(0, len(lines), group):
+            part = lines[start : start + group]
+            keys = (part + offsets[: len(part)]).ravel()
+            flat = np.bincount(keys, weights[: keys.size], len(part) * width)
+            sums[start : start + group] = flat.reshape(-1, width)
+    return sums.reshape(*slots.shape[:-1], width)
+
+
+def look_up(table: NDArray[Any], slots: Integers) -> NDArray[Any]:
+    """Each line's table entries at that line's slots."""
+    width, count = table.shape[-1], slots.shape[-1]
+    entries, lines = table.reshape(-1, width), slots.reshape(-1, count)
+    found = np.empty(lines.shape, table.dtype)
+    group = min(len(lines), _STEP // count)
+    # Slots are in range by construction, and mode="raise" would buffer the output.
+    if group <= 2:
+        for entry, line, out in zip(entries, lines, found, strict=True):
+            entry.take(line, out=out, mode="wrap")
+    else:
+        offsets = np.arange(group)[:, None] * width
+        for start in range(0, len(lines), group):
+            part = slice(start, start + group)
+            keys = lines[part] + offsets[: len(found[part])]
+            entries[part].take(keys, out=found[part], mode="wrap")
+    return found.reshape(slots.shape)
+
+
+def renumber_columns(slots: Integers, signs: int) -> Integers:
+    """The same collisions and signs, with each line's columns renumbered below its length."""
+    columns = slots // signs
+    order = np.argsort(columns)
+    ordered = np.take_along_axis(columns, order, -1)
+    ranks = np.zeros(slots.shape, np.intp)
+    np.cumsum(ordered[..., 1:] != ordered[..., :-1], axis=-1, out=ranks[..., 1:])
+    renumbered = np.empty_like(ranks)
+    np.put_along_axis(renumbered, order, ranks, -1)
+    return renumbered * signs + (slots - columns * signs)
+
+
+def rank_code(table: Floats) -> tuple[NDArray[np.uint16], Floats]:
+    """A (rows, trials, width) table as ranks within each trial, and the values of those ranks."""
+    rows, trials, width = table.shape
+    values = table.swapaxes(0, 1).reshape(trials, -1)
+    ranks = np.empty(values.shape, np.uint16)
+    counting = np.arange(rows * width, dtype=np.uint16)
+    ordered = np.empty_like(values)
+    for trial, order in enumerate(np.argsort(values)):
+        ranks[trial][order] = counting
+        ordered[trial] = values[trial][order]
+    return np.ascontiguousarray(ranks.reshape(trials, rows, width).swapaxes(0, 1)), ordered
+
+
+def _successes(rng: np.random.Generator, chance: float, attempts: int) -> NDArray[np.int64]:
+    """The positions of the successes among independent attempts, by geometric gaps."""
+    scale = -1 / math.log1p(-chance)
+    parts, last = [], -1
+    while last < attempts:
+        expected = (attempts - last) * chance
+        gaps = rng.standard_exponential(int(expected + 3 * math.sqrt(expected)) + 1)
+        gaps *= scale
+        gaps += 1
+        positions = gaps.astype(np.int64)
+        positions[0] += last
+        parts.append(np.cumsum(positions, out=positions))
+        last = int(positions[-1])
+    positions = parts[0] if len(parts) == 1 else np.concatenate(parts)
+    return positions[: np.searchsorted(positions, attempts)]
+
+
+def colliding_sums(
+    x: Floats, skipped: Integers, *, lines: int, columns: int, signs: int, rng: np.random.Generator
+) -> Floats:
+    """Slot sums of the first len(skipped) columns of ideal lines, without the skipped entries.
+
+    Only the coordinates that land in those columns are drawn.
+    """
+    chance, width = skipped.size / columns, skipped.size * signs
+    per_line = x.size * chance
+    # Copying a long vector would cost more than a few lines do.
+    copied = lines * per_line > x.size / 8
+    if copied:
+        x = x.copy()
+        x[skipped] = 0
+    sums = np.empty((lines, width))
+    group = max(1, int(_STEP / max(per_line, 1)))
+    for start in range(0, lines, group):
+        count = min(group, lines - start)
+        coordinates = _successes(rng, chance, count * x.size)
+        keys = coordinates // x.size
+        coordinates -= keys * x.size
+        weights = x.take(coordinates)
+        if not copied:
+            weights[np.isin(coordinates, skipped)] = 0
+        keys *= width
+        keys += uniform_integers(rng, width, keys.shape)
+        sums[start : start + count] = np.bincount(keys, weights, count * width).reshape(-1, width)
+    return sums
