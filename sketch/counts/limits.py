@@ -1,0 +1,25 @@
+"""Limits on input. Sizes are measured after decompression."""
+
+from sketch.errors import SketchError
+
+MAX_BYTES = 2**30
+MAX_LINE_BYTES = 2**20
+MAX_ROWS = 30_000_000
+# Sums of squares of such values stay far inside float64.
+MAX_MAGNITUDE = 1e100
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise SketchError(
+            f"the data is larger than the limit of {MAX_BYTES // 2**20:,} MiB (after "
+            "decompression). Sum repeated keys first, or save the counts alone as .npy."
+        )
+
+
+def check_rows(rows: int, unit: str) -> None:
+    if rows > MAX_ROWS:
+        raise SketchError(
+            f"the data has more than the limit of {MAX_ROWS:,} {unit}. Sum repeated keys "
+            "first, or use a part of the data."
+        )

@@ -1,0 +1,121 @@
+"""Numbers as people write them. One decimal mark is settled for a whole column."""
+
+import decimal
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sketch.counts import limits
+from sketch.counts.model import Account, quote
+from sketch.errors import SketchError
+
+_GROUP_MARKS = " \xa0\u202f\u2009'\u2019_"
+_MINUS = "\u2212"
+
+
+def _pattern(point: str, group: str) -> re.Pattern[str]:
+    marks, point = f"[{group}{_GROUP_MARKS}]", re.escape(point)
+    # The second form is the Indian one, 12,34,567.
+    grouped = rf"(?!0)\d{{1,3}}(?:{marks}\d{{3}})++|(?!0)\d\d?(?:{marks}\d\d(?!\d))++{marks}\d{{3}}"
+    digits = rf"(?:{grouped}|\d++)(?:{point}\d*+)?|{point}\d++"
+    return re.compile(rf"[-+{_MINUS}]?(?:{digits})(?:[eE][-+]?\d{{1,4}})?")
+
+
+_STYLES = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_CLEANERS = {
+    point: str.maketrans({point: ".", _MINUS: "-"} | dict.fromkeys(group + _GROUP_MARKS))
+    for point, group in (".,", ",.")
+}
+_MISSING = re.compile(
+    r"|[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|nil|<na>|\\n|[-?.–—]+|#[a-z/0]+[!?]|#n/a",
+    re.IGNORECASE,
+)
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return cell.isdecimal() or bool(_STYLES["."].fullmatch(cell) or _STYLES[","].fullmatch(cell))
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is what exports write in place of a number."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Numeric cells and their line numbers, joined to save 50 bytes a row."""
+
+    joined: str
+    lines: Sequence[int]
+
+    def marked_cells(self) -> Iterator[tuple[int, str]]:
+        if "." in self.joined or "," in self.joined:
+            for line, cell in zip(self.lines, self.joined.split("\n"), strict=True):
+                if "." in cell or "," in cell:
+                    yield line, cell
+
+
+def settle_decimal(
+    batches: list[Batch], chosen: str | None, account: Account, *, comma_separated: bool
+) -> str:
+    """The decimal mark: the option, or the only one under which every cell is a number."""
+    first: tuple[int, str] | None = None
+    against: dict[str, tuple[int, str]] = {}
+    open_marks = [chosen] if chosen else [".", ","]
+    for batch in batches:
+        for place in batch.marked_cells():
+            first = first or place
+            for mark in open_marks:
+                if not _STYLES[mark].fullmatch(place[1]):
+                    against[mark] = place
+                    open_marks = [other for other in open_marks if other != mark]
+            if not open_marks:
+                raise SketchError(_conflict(against))
+    if first is None:
+        return "."
+    if len(open_marks) == 2:
+        line, cell = first
+        if not comma_separated:
+            name, as_decimal, as_group = ("comma", ",", ".") if "," in cell else ("point", ".", ",")
+            raise SketchError(
+                f"line {line:,}: the {name} in {quote(cell)} is ambiguous: it could be a decimal "
+                f"mark or a thousands separator. Pass --decimal '{as_decimal}' if it is decimal, "
+                f"or --decimal '{as_group}' if it separates thousands."
+            )
+        account.notes.append(
+            f"{quote(cell)} on line {line:,} was read as {cell.translate(_CLEANERS['.'])}, as is "
+            "usual in a comma-separated file. Pass --decimal ',' for the other reading."
+        )
+    account.how["decimal mark"] = "point" if open_marks[0] == "." else "comma"
+    return open_marks[0]
+
+
+def _conflict(against: dict[str, tuple[int, str]]) -> str:
+    causes = [
+        f"line {line:,}: {quote(cell)} is not a number with --decimal '{mark}'"
+        for mark, (line, cell) in against.items()
+    ]
+    fix = "Write all counts one way." if len(causes) == 2 else "Correct it, or change --decimal."
+    return f"{'; '.join(causes)}. {fix}"
+
+
+def convert(batches: list[Batch], mark: str) -> tuple[NDArray[np.float64], decimal.Decimal]:
+    """The cells as floats, and their sum without the floats' rounding."""
+    parts, total = [], decimal.Decimal(0)
+    for batch in batches:
+        cells = batch.joined.translate(_CLEANERS[mark]).split("\n")
+        values = np.fromiter(map(float, cells), np.float64, len(cells))
+        largest = int(np.abs(values).argmax())
+        if abs(values[largest]) > limits.MAX_MAGNITUDE:
+            raise SketchError(
+                f"line {batch.lines[largest]:,}: {quote(cells[largest])} is past the limit of "
+                f"{limits.MAX_MAGNITUDE:g}. Scale the counts down, or check --count-column."
+            )
+        with decimal.localcontext(prec=150):
+            total = sum(map(decimal.Decimal, cells), total)
+        parts.append(values)
+    return np.concatenate(parts), total

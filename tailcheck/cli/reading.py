@@ -1,0 +1,119 @@
+"""The count-file reader's flags, shared by every command that reads counts."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_type_hints
+
+import typer
+
+if TYPE_CHECKING:
+    from sketch.counts import Counts
+
+Result = TypeVar("Result")
+
+CountFile = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE", help="Counts as CSV, TSV, text, JSON or .npy; - is standard input."
+    ),
+]
+
+
+def _option(flag: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(
+        flag, help=help, metavar=metavar, show_default=False, rich_help_panel="Reading counts"
+    )
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a count file: the options of `sketch.counts.read_counts`."""
+
+    tokens: Annotated[bool, _option("--tokens", "Count the words of a file of raw text.")] = False
+    whole_lines: Annotated[
+        bool, _option("--whole-lines", "Count raw keys, one a line, spaces and all.")
+    ] = False
+    encoding: Annotated[
+        str | None, _option("--encoding", "The text encoding, such as cp1252.", "NAME")
+    ] = None
+    delimiter: Annotated[
+        str | None,
+        _option("--delimiter", "A character, or tab, space, comma, semicolon, pipe, none.", "MARK"),
+    ] = None
+    decimal: Annotated[
+        str | None, _option("--decimal", "The decimal mark: '.' or ','.", "MARK")
+    ] = None
+    key_column: Annotated[
+        str | None,
+        _option("--key-column", "The keys' column, by name or from 1; 1,2 joins two.", "COLUMN"),
+    ] = None
+    count_column: Annotated[
+        str | None, _option("--count-column", "The counts' column, by name or from 1.", "COLUMN")
+    ] = None
+    header: Annotated[
+        bool | None, _option("--header/--no-header", "Whether the first row names the columns.")
+    ] = None
+    skip_rows: Annotated[int, _option("--skip-rows", "Pass over the first N lines.", "N")] = 0
+    total_row: Annotated[
+        bool | None, _option("--total-row/--no-total-row", "Whether the last row is a total.")
+    ] = None
+    skip_invalid: Annotated[
+        bool, _option("--skip-invalid", "Leave out rows with no valid count, and say so.")
+    ] = False
+
+    def read(self, path: str | os.PathLike[str]) -> "Counts":
+        """Read the file. Show the result's `notes`: they name every line that was left out."""
+        from sketch.counts import read_counts
+
+        return read_counts(path, **asdict(self))
+
+    def flags(self) -> list[str]:
+        """The arguments that give this reading again, not yet quoted for a shell."""
+        arguments = []
+        for field in fields(self):
+            value, name = getattr(self, field.name), field.name.replace("_", "-")
+            if value == field.default:
+                continue
+            if isinstance(value, bool):
+                arguments.append(f"--{name}" if value else f"--no-{name}")
+            else:
+                arguments += [f"--{name}", str(value)]
+        return arguments
+
+
+def with_reading_options(command: Callable[..., Result]) -> Callable[..., Result]:
+    """Replace a typer command's parameter `reading: Reading` with the reader's flags."""
+    hints = get_type_hints(Reading, include_extras=True)
+    signature = inspect.signature(command, eval_str=True)
+    parameters = [item for item in signature.parameters.values() if item.name != "reading"] + [
+        inspect.Parameter(
+            field.name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=field.default,
+            annotation=hints[field.name],
+        )
+        for field in fields(Reading)
+    ]
+
+    @functools.wraps(command)
+    def wrapper(*arguments: Any, **options: Any) -> Result:
+        given = {name: options.pop(name) for name in hints if name in options}
+        return command(*arguments, **{"reading": Reading(**given), **options})
+
+    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {item.name: item.annotation for item in parameters}
+    return wrapper
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters spelled out, so that it cannot drive the terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def print_notes(counts: "Counts") -> None:
+    """Tell the user, on standard error, what the reader left out or guessed."""
+    for note in counts.notes:
+        typer.echo(printable(f"{counts.name}: {note}"), err=True)
