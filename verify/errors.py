@@ -1,0 +1,52 @@
+"""The engine's exceptions, and the words it finds for other people's."""
+
+import difflib
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class UsageError(ValueError):
+    """tailcheck was asked for something it cannot do. The message gives the cause and the fix."""
+
+
+class Unmet(Exception):
+    """An input lies outside the hypotheses of its claim."""
+
+
+def assume(condition: object, reason: str = "the claim's hypotheses do not hold") -> None:
+    """Leave this input out unless `condition` is true.
+
+    A listed case is reported as skipped, with `reason`; a generated input is replaced by
+    another. A claim that no input gets past is `vacuous`.
+    """
+    if not condition:
+        raise Unmet(reason)
+
+
+def is_unmet(error: BaseException) -> bool:
+    # Hypothesis's own `assume` is matched by name, to spare the import.
+    return isinstance(error, Unmet) or type(error).__name__ == "UnsatisfiedAssumption"
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
+    """The error for a misspelt name, with the nearest real one."""
+    names = sorted(known)
+    if nearest := difflib.get_close_matches(name, names, n=1, cutoff=0.4):
+        hint = f"Did you mean {nearest[0]!r}?"
+    else:
+        hint = f"Choose from: {', '.join(names)}." if names else "There are none."
+    return UsageError(f"No {kind} is named {name!r}. {hint}")
+
+
+def describe(error: BaseException) -> str:
+    """One line for an exception from user code: what it was, and where it was raised."""
+    text = str(error) if isinstance(error, UsageError) else f"{type(error).__name__}: {error}"
+    engine = Path(__file__).parent
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not Path(frame.filename).is_relative_to(engine) and not frame.filename.startswith("<")
+    ]
+    own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
+    return f"{text} ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else text
