@@ -1,0 +1,1 @@
+"""Confidence sequences, and the running summaries of draws that feed them."""
