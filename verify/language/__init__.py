@@ -1,0 +1,1 @@
+"""What a claim is written in: samplers, quantities, statements and the decorator."""

@@ -1,0 +1,155 @@
+"""Statements: what a claim returns, and the engine judges."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from verify.errors import UsageError
+from verify.language.readings import Look, real
+from verify.language.samplers import Meter, Sampler, Variable, event_meter, numbers
+from verify.results import CaseResult, Histogram, Verdict
+from verify.statistics.gauges import Tally
+
+Explain = Callable[[CaseResult], str | tuple[str, str]]
+
+
+class Statement(ABC):
+    """Something said about a quantity, to be returned by a claim or passed to `check`.
+
+    It has no truth value until it is checked, so `assert statement` raises.
+    """
+
+    _judged_meters: tuple[Meter, ...] = ()
+    _plotted: tuple[Meter, tuple[float, ...]] | None = None
+    _explain: Explain | None = None
+
+    @abstractmethod
+    def _verdict(self, look: Look) -> Verdict: ...
+
+    @abstractmethod
+    def _findings(self, look: Look) -> CaseResult: ...
+
+    def _is_precise(self, look: Look, precision: float) -> bool:
+        return True
+
+    @property
+    def _meters(self) -> tuple[Meter, ...]:
+        if self._plotted and self._judged_meters:
+            return (*self._judged_meters, self._plotted[0])
+        return self._judged_meters
+
+    def with_histogram(self, sampler: Sampler, edges: ArrayLike) -> Self:
+        """Also keep a density of the sampler's draws in the result, for a claim's figures.
+
+        It plays no part in the verdict, so a trial may add several values to it.
+        """
+        bins = real(edges, "A histogram's edges")
+        if len(bins) < 2 or not (np.diff(bins) > 0).all() or not np.isfinite(bins).all():
+            raise UsageError("A histogram needs two or more finite, increasing edges.")
+
+        def count(values: NDArray[Any]) -> Tally:
+            return Tally(values.size, np.histogram(numbers(values), bins)[0].astype(np.float64))
+
+        plotted = copy.copy(self)
+        plotted._plotted = Meter(Variable(sampler), count, Tally, pooled=True), tuple(bins.tolist())
+        return plotted
+
+    def on_failure(self, explain: Explain) -> Self:
+        """Explain a failure: `explain(case)` gives a sentence, or a sentence and some code."""
+        explained = copy.copy(self)
+        explained._explain = explain
+        return explained
+
+    def _result(self, look: Look, samples: int) -> CaseResult:
+        case = replace(self._findings(look), samples=samples)
+        if self._plotted and samples:
+            meter, edges = self._plotted
+            tally: Tally = look.gauges[meter]
+            density = tally.hits / max(tally.trials, 1) / np.diff(edges)
+            rounded = tuple(float(f"{value:.4g}") for value in density)
+            case = replace(case, histogram=Histogram(edges=edges, density=rounded))
+        if self._explain and case.verdict == "fail":
+            told = self._explain(case)
+            advice, snippet = (told, "") if isinstance(told, str) else told
+            case = replace(case, advice=str(advice), snippet=str(snippet))
+        return case
+
+    def __bool__(self) -> NoReturn:
+        raise UsageError(
+            "A statement is neither true nor false until it is checked. Return it from a @claim, "
+            "or write `assert check(statement)`. In place of `and` or `a <= x <= b`, return a "
+            "list of statements or use `.within`."
+        )
+
+
+class Identity(Statement):
+    """A plain bool that a claim returned."""
+
+    def __init__(self, holds: bool) -> None:
+        self._holds = holds
+
+    def _verdict(self, look: Look) -> Verdict:
+        return "pass" if self._holds else "fail"
+
+    def _findings(self, look: Look) -> CaseResult:
+        return CaseResult(parameters={}, verdict=self._verdict(look), evidence="exact")
+
+
+class Always(Statement):
+    """The statement that the sampler gives true every time, tried on `trials` draws.
+
+    One false draw refutes it. A pass is evidence of the kind `examples`, with no error rate:
+    to bound how often it could be false, use `Pr`.
+
+    >>> statement = Always(lambda rng, size: rng.exponential(size=size) >= 0, trials=1000)
+    """
+
+    def __init__(self, sampler: Sampler, *, trials: int = 1000) -> None:
+        if not isinstance(trials, int | np.integer) or trials < 1:
+            raise UsageError(f"Always needs a whole number of `trials`, 1 or more: {trials!r}.")
+        self._judged_meters, self._trials = (event_meter(sampler),), int(trials)
+
+    def _verdict(self, look: Look) -> Verdict:
+        tally: Tally = look.gauges[self._judged_meters[0]]
+        if tally.hits[0] < tally.trials:
+            return "fail"
+        return "pass" if tally.trials >= self._trials else "inconclusive"
+
+    def _findings(self, look: Look) -> CaseResult:
+        tally: Tally = look.gauges[self._judged_meters[0]]
+        verdict, misses = self._verdict(look), tally.trials - tally.hits[0]
+        return CaseResult(
+            parameters={},
+            verdict=verdict,
+            evidence="examples",
+            message=f"False in {misses:,.0f} of {tally.trials:,.0f} trials." if misses else "",
+            samples_needed=self._trials if verdict == "inconclusive" else None,
+        )
+
+
+def labelled(returned: object) -> dict[str, Statement]:
+    """The statements in what a claim returned, by label."""
+    if isinstance(returned, list | tuple):
+        returned = {f"part {number}": part for number, part in enumerate(returned, 1)}
+    if not isinstance(returned, Mapping):
+        return {"": _as_statement(returned)}
+    parts = {str(label): _as_statement(part) for label, part in returned.items()}
+    if len(parts) != len(returned):
+        raise UsageError("Two of the claim's statements have the same label. Rename one.")
+    return parts
+
+
+def _as_statement(value: object) -> Statement:
+    if isinstance(value, Statement):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return Identity(bool(value))
+    raise UsageError(
+        f"The claim gave {'None' if value is None else type(value).__name__}. Return a comparison "
+        "such as `Pr(sampler) <= 0.05`, a single bool, or a list or dict of those."
+    )
