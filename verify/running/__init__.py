@@ -1,0 +1,1 @@
+"""Turning claims into results: trials, searches, and the workers that run them."""

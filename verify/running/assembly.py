@@ -1,0 +1,61 @@
+"""From the outcomes of a claim's jobs to its one result."""
+
+import inspect
+from collections.abc import Iterable
+from dataclasses import replace
+
+from verify.errors import UsageError, describe
+from verify.exhibits import Figure
+from verify.language.claim import Claim
+from verify.results import WORST_FIRST, CaseResult, Evidence, Result, Verdict
+from verify.running.plan import Outcome
+
+_WEAKEST_FIRST: tuple[Evidence, ...] = ("asymptotic", "finite-sample", "examples", "exact")
+
+
+def assemble(claim: Claim, seed: int, outcomes: Iterable[Outcome]) -> Result:
+    outcomes = list(outcomes)
+    cases = tuple(case for outcome in outcomes for case in outcome.cases)
+    kinds = {case.evidence for case in cases}
+    statement, _, notes = inspect.cleandoc(claim.function.__doc__ or "").partition("\n\n")
+    return Result(
+        id=claim.id,
+        source=claim.source,
+        verdict=_verdict(claim, cases),
+        expected=claim.expect,
+        evidence=next((kind for kind in _WEAKEST_FIRST if kind in kinds), "examples"),
+        constants=dict(claim.constants),
+        cases=cases,
+        seed=seed,
+        error_rate=claim.error_rate,
+        statement=" ".join(statement.split()),
+        notes=notes,
+        formula=claim.formula,
+        section=claim.section,
+        assumes=claim.assumes,
+        see_also=tuple(claim.see_also),
+        controls=tuple(claim.controls),
+        examples=sum(outcome.examples for outcome in outcomes),
+    )
+
+
+def with_figures(claim: Claim, result: Result) -> Result:
+    """Add the claim's own figures, if every listed case has a measurement to draw."""
+    listed = [case for case in result.cases if not case.generated]
+    if not claim.figures or not listed or any(case.evidence is None for case in listed):
+        return result
+    try:
+        figures = tuple(claim.figures(listed))
+        if not all(isinstance(figure, Figure) for figure in figures):
+            raise UsageError("`figures` must return a list of Figure objects.")
+    except Exception as error:
+        note = f"The claim's figures could not be drawn: {describe(error)}"
+        return replace(result, notes=f"{result.notes}\n\n{note}".strip())
+    return replace(result, figures=figures)
+
+
+def _verdict(claim: Claim, cases: Iterable[CaseResult]) -> Verdict:
+    verdicts = {case.verdict for case in cases}
+    if claim.expect == "fail" and "error" in verdicts:
+        return "error"  # or the expected failure would hide it
+    return next((verdict for verdict in WORST_FIRST if verdict in verdicts), "vacuous")

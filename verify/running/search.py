@@ -1,0 +1,202 @@
+"""Generated inputs: steer toward the bound, judge on fresh samples, shrink what fails.
+
+Hypothesis only ever sees scores from one fixed random stream, so to it the claim is an ordinary
+deterministic function and never a flaky one. No score decides anything: every input that it
+generates is then judged like a listed case.
+"""
+
+import contextlib
+import copy
+import hashlib
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import cloudpickle
+import hypothesis
+from hypothesis import HealthCheck, Phase, strategies
+
+from verify import encoding
+from verify.results import WORST_FIRST, CaseResult, Verdict
+from verify.running.plan import CONFIRMATIONS, Input, Job, Outcome
+from verify.running.schedule import Budget
+from verify.running.trial import Trial, trouble
+
+FINALISTS = 5
+_UNDECIDED_LIMIT = 3  # each spends the whole budget, and one already settles the verdict
+_PROBE_ERROR_RATE = 1e-3
+_SAMPLED_PROBES = 400
+
+Cases = tuple[CaseResult, ...]
+
+
+class _Found(Exception):
+    """Tells Hypothesis that an input fails, so that it looks for a smaller one."""
+
+
+def search(job: Job) -> Outcome:
+    try:
+        return _Search(job).run()
+    except hypothesis.errors.Unsatisfiable:
+        message = "No generated input met the claim's hypotheses and had a bound it could violate."
+        case = CaseResult(parameters={}, verdict="vacuous", message=message)
+    except Exception as error:
+        case = trouble(error)
+    return Outcome(replace(job.input, title=job.input.title or "generated inputs").mark([case]))
+
+
+def _verdict(cases: Iterable[CaseResult]) -> Verdict:
+    return min((case.verdict for case in cases), key=WORST_FIRST.index)
+
+
+def _pressure(cases: Iterable[CaseResult]) -> float | None:
+    return max((case.pressure for case in cases if case.pressure is not None), default=None)
+
+
+def _urgency(cases: Cases) -> tuple[bool, float]:
+    pressure = _pressure(cases)
+    return _verdict(cases) in ("fail", "error"), -1e308 if pressure is None else pressure
+
+
+class _Search:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._stream = (job.seed, job.claim.id, job.input.key, "search")
+        self._screened: dict[str, Cases] = {}
+        self._judged: dict[str, Cases] = {}
+        self._inputs: dict[str, Input] = {}
+        self._unnamed = itertools.count()
+
+    def run(self) -> Outcome:
+        self._explore(self._admit)
+        queue = sorted(self._inputs, key=lambda key: _urgency(self._screened[key]), reverse=True)
+        undecided = 0
+        for key in queue:
+            verdict = _verdict(self._judge(self._inputs[key]))
+            if verdict in ("fail", "error"):
+                smallest = self._shrink(self._inputs[key], verdict)
+                return Outcome(self._judged[smallest.key], len(self._judged))
+            undecided += verdict == "inconclusive"
+            if undecided == _UNDECIDED_LIMIT:
+                break
+        ranked = sorted(self._judged.values(), key=_urgency, reverse=True)
+        ranked.sort(key=lambda cases: WORST_FIRST.index(_verdict(cases)))
+        return Outcome(tuple(itertools.chain(*ranked[:FINALISTS])), len(self._judged))
+
+    def _admit(self, candidate: Input) -> None:
+        # The error rate was shared out for this many.
+        if len(self._inputs) < self._job.claim.max_examples:
+            self._inputs.setdefault(candidate.key, candidate)
+
+    def _explore(self, visit: Callable[[Input], None]) -> None:
+        claim = self._job.claim
+
+        @hypothesis.seed(int(encoding.digest(self._stream), 16))
+        @hypothesis.settings(
+            hypothesis.settings.get_profile("default"),
+            max_examples=claim.max_examples,
+            phases=(Phase.generate, Phase.target, Phase.shrink),
+            suppress_health_check=list(HealthCheck),
+            verbosity=hypothesis.Verbosity.quiet,
+            database=None,
+            deadline=None,
+            derandomize=False,
+            print_blob=False,
+            report_multiple_bugs=False,
+        )
+        @hypothesis.given(strategies.fixed_dictionaries(dict(claim.given)))
+        def explore(drawn: dict[str, Any]) -> None:
+            candidate = self._input({name: drawn[name] for name in claim.given})
+            cases = self._screen(candidate)
+            hypothesis.assume(_verdict(cases) != "vacuous")
+            if (pressure := _pressure(cases)) is not None:
+                hypothesis.target(pressure)
+            visit(candidate)
+
+        explore()
+
+    def _input(self, drawn: dict[str, Any]) -> Input:
+        candidate = self._job.input.extended(drawn)
+        if encoding.can_decode([candidate.encoded[name] for name in drawn]):
+            return candidate
+        # JSON may not tell such inputs apart, and one taken for another would go unjudged.
+        try:
+            identity = hashlib.sha256(cloudpickle.dumps(drawn)).hexdigest()[:8]
+        except Exception:
+            identity = str(next(self._unnamed))
+        return replace(candidate, key=f"{candidate.key}-{identity}")
+
+    def _evaluate(self, candidate: Input, budget: Budget) -> Cases:
+        def build() -> object:
+            values = dict(candidate.values)
+            # An input is used more than once, and the claim may sort it in place.
+            with contextlib.suppress(Exception):
+                values |= copy.deepcopy({name: values[name] for name in self._job.claim.given})
+            return self._job.claim(**values)
+
+        return candidate.mark(Trial(build, budget).run().cases())
+
+    def _common_numbers(self, max_samples: int) -> Budget:
+        claim = self._job.claim
+        return Budget(
+            stream=self._stream,
+            error_rate=_PROBE_ERROR_RATE,
+            max_samples=min(max_samples, claim.max_samples),
+            max_batch=claim.max_batch,
+            min_samples=claim.screen_samples,
+            first_batch=claim.screen_samples,
+            growth=1.0,
+            thorough=False,
+        )
+
+    def _screen(self, candidate: Input) -> Cases:
+        if candidate.key not in self._screened:
+            budget = self._common_numbers(self._job.claim.screen_samples)
+            self._screened[candidate.key] = self._evaluate(candidate, budget)
+        return self._screened[candidate.key]
+
+    def _judge(self, candidate: Input) -> Cases:
+        if candidate.key not in self._judged:
+            cases = self._screen(candidate)
+            # An error or a counterexample to an identity is no fluke, however it was found.
+            certain = tuple(
+                case
+                for case in cases
+                if case.verdict == "error" or (case.verdict, case.evidence) == ("fail", "examples")
+            )
+            if any(case.samples for case in cases):
+                cases = self._evaluate(candidate, self._job.found(candidate).budget())
+            missed = certain and _verdict(cases) not in ("fail", "error")
+            self._judged[candidate.key] = certain if missed else cases
+        return self._judged[candidate.key]
+
+    def _shrink(self, failing: Input, verdict: Verdict) -> Input:
+        """The smallest input found that is confirmed to end as `failing` did."""
+        spent = max(case.samples for case in self._judged[failing.key])
+        # A small budget keeps the shrinker clear of the boundary, where nothing can be confirmed.
+        budget = self._common_numbers(max(spent, 8 * self._job.claim.screen_samples))
+        probes, sampled = {failing.key: True}, itertools.count()
+        suspects: dict[str, Input] = {}
+
+        def probe(candidate: Input) -> bool:
+            screened = self._screen(candidate)
+            if _verdict(screened) == "inconclusive" and next(sampled) < _SAMPLED_PROBES:
+                screened = self._evaluate(candidate, budget)
+            return _verdict(screened) == verdict
+
+        def visit(candidate: Input) -> None:
+            if candidate.key not in probes:
+                probes[candidate.key] = probe(candidate)
+            if probes[candidate.key]:
+                suspects.pop(candidate.key, None)
+                suspects[candidate.key] = candidate
+                raise _Found
+
+        # The same seed and scores lead back to the failure. If they do not, it stays unshrunk.
+        with contextlib.suppress(_Found, hypothesis.errors.HypothesisException):
+            self._explore(visit)
+        for candidate in list(suspects.values())[::-1][:CONFIRMATIONS]:
+            if _verdict(self._judge(candidate)) == verdict:
+                return candidate
+        return failing

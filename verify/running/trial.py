@@ -1,0 +1,179 @@
+"""Judging one input: draw a batch, look at the intervals, stop when they decide.
+
+Drawing and judging are separate steps, and the state between them is plain data, so batches
+may be drawn anywhere and ahead of need as long as they are judged in order.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from verify.errors import describe, is_unmet
+from verify.language.readings import Look
+from verify.language.samplers import Meter, Sampler
+from verify.language.statement import Statement, labelled
+from verify.results import CaseResult
+from verify.running.schedule import Batch, Budget
+from verify.statistics.gauges import Gauge
+
+_IGNORED_RNG = (
+    "A sampler did not use `rng`. If it seeds itself or uses global randomness, its batches "
+    "may repeat or be impossible to replay."
+)
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """One batch: a digest for each meter by its number, or why there are none."""
+
+    batch: Batch
+    digests: dict[int, Any] = field(default_factory=dict)
+    trouble: CaseResult | None = None
+    ignored_rng: bool = False
+
+
+@dataclass
+class Progress:
+    """How far the judging of one input has come."""
+
+    open: list[str] = field(default_factory=list)
+    results: dict[str, CaseResult | None] = field(default_factory=dict)
+    gauges: dict[int, Gauge] = field(default_factory=dict)
+    last: Batch | None = None
+    looks: int = 0
+    last_look: int = 0
+    ignored_rng: bool = False
+
+    def cases(self) -> list[CaseResult]:
+        note = _IGNORED_RNG if self.ignored_rng else ""
+        return [
+            replace(case, label=label, message=case.message or (note if case.samples else ""))
+            for label, case in self.results.items()
+            if case is not None
+        ]
+
+
+def trouble(error: BaseException) -> CaseResult:
+    """What an exception from a claim or a sampler means for its case."""
+    if isinstance(error, KeyboardInterrupt):
+        raise error
+    if is_unmet(error):
+        return CaseResult(parameters={}, verdict="vacuous", skipped=True, message=str(error))
+    return CaseResult(parameters={}, verdict="error", message=describe(error))
+
+
+class Trial:
+    """The statements that a claim made about one input, ready to be sampled."""
+
+    def __init__(self, build: Callable[[], object], budget: Budget) -> None:
+        self._budget = budget
+        self._statements: dict[str, Statement] = {}
+        self._trouble = CaseResult(
+            parameters={}, verdict="vacuous", message="The claim returned no statements."
+        )
+        try:
+            self._statements = labelled(build())
+        except BaseException as error:  # a claim may call sys.exit
+            self._trouble = trouble(error)
+        statements = self._statements.values()
+        meters = dict.fromkeys(meter for each in statements for meter in each._meters)
+        self._numbers = {meter: number for number, meter in enumerate(meters)}
+        self._sources = list({id(meter.source): meter.source for meter in meters}.values())
+        self._error_rate = budget.error_rate / max(1, sum(bool(s._meters) for s in statements))
+
+    def start(self) -> Progress:
+        if not self._statements:
+            return Progress(results={"": self._trouble})
+        progress = Progress(
+            open=list(self._statements),
+            results=dict.fromkeys(self._statements),
+            gauges={number: meter.new_gauge() for meter, number in self._numbers.items()},
+        )
+        unsampled = [label for label, each in self._statements.items() if not each._meters]
+        self._look(progress, unsampled, final=True)
+        return progress
+
+    def run(self, progress: Progress | None = None, *, seconds: float = math.inf) -> Progress:
+        """Sample and judge until done, or for about `seconds`."""
+        stop = time.monotonic() + seconds
+        progress = progress or self.start()
+        while progress.open and (batch := self._budget.batch_after(progress.last)):
+            self.absorb(progress, self.draw(batch, progress.open))
+            if time.monotonic() >= stop:
+                break
+        return progress
+
+    def draw(self, batch: Batch, labels: Iterable[str]) -> Drawn:
+        needed = dict.fromkeys(m for label in labels for m in self._statements[label]._meters)
+        digests, ignored_rng = {}, False
+        try:
+            for number, source in enumerate(self._sources):
+                if meters := [meter for meter in needed if meter.source is source]:
+                    draws, ignored = self._call(source, number, batch)
+                    ignored_rng |= ignored
+                    for meter in meters:
+                        digests[self._numbers[meter]] = meter.measure(draws, batch.size)
+        except BaseException as error:
+            return Drawn(batch, trouble=trouble(error))
+        return Drawn(batch, digests, ignored_rng=ignored_rng)
+
+    def _call(self, source: Sampler, number: int, batch: Batch) -> tuple[Any, bool]:
+        rng = self._budget.generator(number, batch)
+        if batch.number:
+            return source(rng, batch.size), False
+        before = rng.bit_generator.state
+        draws = source(rng, batch.size)
+        spawned = getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
+        return draws, rng.bit_generator.state == before and not spawned
+
+    def absorb(self, progress: Progress, drawn: Drawn) -> None:
+        if drawn.trouble:
+            # Drawn ahead, it may have come from a statement that has since been settled.
+            drawn = self.draw(drawn.batch, progress.open) if len(self._statements) > 1 else drawn
+        if drawn.trouble:
+            self._abandon(progress, drawn.trouble)
+            return
+        for number, digest in drawn.digests.items():
+            progress.gauges[number].absorb(digest)
+        progress.last = drawn.batch
+        progress.ignored_rng |= drawn.ignored_rng
+        samples = drawn.batch.end
+        if self._budget.is_look(samples, progress.last_look):
+            progress.looks, progress.last_look = progress.looks + 1, samples
+            self._look(progress, list(progress.open), final=samples >= self._budget.max_samples)
+
+    def _abandon(self, progress: Progress, case: CaseResult) -> None:
+        if case.skipped and progress.last:
+            # Skipping on what was drawn would let a claim walk away from its own bad luck.
+            message = (
+                f"`assume` failed after sampling began ({case.message}). Call it in the claim."
+            )
+            case = replace(case, verdict="error", skipped=False, message=message)
+        progress.results.update(dict.fromkeys(progress.open, case))
+        progress.open.clear()
+
+    def _look(self, progress: Progress, labels: list[str], *, final: bool) -> None:
+        gauges: dict[Meter, Gauge] = {m: progress.gauges[n] for m, n in self._numbers.items()}
+        look = Look(gauges, self._error_rate, max(progress.looks, 1), self._budget.thorough)
+        precision = self._budget.precision
+        for label in labels:
+            statement, earlier = self._statements[label], progress.results[label]
+            try:
+                verdict = statement._verdict(look)
+                decided = verdict != "inconclusive"
+                done = final or (
+                    decided
+                    and (
+                        verdict != "pass" or not precision or statement._is_precise(look, precision)
+                    )
+                )
+                if done or (decided and not earlier):
+                    # A pass stands even if sampling on for precision blurs it again.
+                    case = statement._result(look, progress.last_look if statement._meters else 0)
+                    progress.results[label] = case if decided or not earlier else earlier
+            except BaseException as error:
+                done, progress.results[label] = True, trouble(error)
+            if done:
+                progress.open.remove(label)
