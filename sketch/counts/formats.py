@@ -90,14 +90,21 @@ def read_json(text: Text, options: Options, account: Account) -> Entries:
     options.refuse_all("JSON without records")
     if isinstance(items, _Object):
         account.how["format"] = "JSON object"
-        keys, numbers = [key for key, _ in items], [number for _, number in items]
+        keys, numbers = [key for key, _ in items], [_unquoted(number) for _, number in items]
         items.clear()
         return from_numbers(keys, numbers)
     if items and all(type(item) is list and len(item) == 2 for item in items):
         account.how["format"] = "JSON pairs of key and count"
-        return from_numbers([str(key) for key, _ in items], [number for _, number in items])
+        return from_numbers([str(key) for key, _ in items], [_unquoted(n) for _, n in items])
     account.how |= {"format": "JSON list", "keys": "positions, from 0"}
-    return from_numbers(None, items)
+    return from_numbers(None, list(map(_unquoted, items)))
+
+
+def _unquoted(item: object) -> object:
+    """Exporters quote large numbers, which JavaScript would round."""
+    if isinstance(item, str) and re.fullmatch(r"-?[0-9]{1,100}(\.[0-9]+)?", item):
+        return float(item) if "." in item else int(item)
+    return item
 
 
 def _is_object_of_counts(item: object) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from sketch.counts.model import Options, quote
 from sketch.counts.names import is_year, names_counts, names_keys
@@ -47,21 +48,48 @@ def divide(rows: list[Row], options: Options) -> Heading:
     tally = Counter(place for cells in numbered for place in _number_places(cells))
     numeric = {place for place, times in tally.items() if times >= 0.8 * max(tally.values())}
     start = _first_data_row(rows, numeric, options)
-    above, body = rows[:start], rows[start:]
-    if not body:
-        raise SketchError(f"no counts below the header on {show(rows[-1])}. Try --no-header.")
     if options.header is False:
-        return Heading([], None, body, width)
+        return Heading([], None, rows, width)
+    if start == len(rows):
+        raise SketchError(f"no counts below the header on {show(rows[-1])}. Try --no-header.")
+    candidates = [row for row in rows[:start] if _could_be_header(row[1], width)]
+    named = [row for row in candidates if _has_known_names(row[1], numeric)]
+    header = next(reversed(named or candidates), None)
+    if options.header and not named:
+        header = next(iter(candidates), None)
+    if header and (named or options.header):
+        # What follows a sure header is data, even if its count is damaged.
+        start = rows.index(header) + 1
+        while is_decoration(rows[start][1]) or _is_units(rows[start][1], numeric):
+            start += 1
+    else:
+        _refuse_doubtful_header(rows[start:], rows[:start])
+        if not options.skip_invalid:
+            _refuse_damaged_rows(rows[: start + 1], header, numeric)
+    return Heading([row for row in rows[:start] if row is not header], header, rows[start:], width)
 
-    headers = [row for row in above if _could_be_header(row[1], width)]
-    named = [row for row in headers if any(map(names_counts, row[1]))]
-    header = (named or headers or [None])[-1]
-    if options.header is None:
-        _refuse_doubtful_header(body, above)
-        if not named:
-            for row in above:
-                _refuse_damaged_row(row, numeric, titled=header is not None and row < header)
-    return Heading([row for row in above if row is not header], header, body, width)
+
+def _has_known_names(cells: list[str], numeric: set[int]) -> bool:
+    over_counts = [cell for place, cell in enumerate(cells) if place in numeric]
+    if any(map(_is_damaged_count, over_counts)):
+        return any(map(names_counts, over_counts))
+    return any(map(names_counts, cells)) or any(map(names_keys, cells))
+
+
+def _is_units(cells: list[str], numeric: set[int]) -> bool:
+    """A row such as ",(thousands)": no key, and no digits."""
+    labels = [cell for place, cell in enumerate(cells) if place not in numeric and cell]
+    return (
+        len(cells) > 1
+        and all(label[0] in "([" for label in labels)
+        and not re.search(r"\d", "".join(cells))
+        and not any(is_missing(cell) for cell in cells if cell)
+    )
+
+
+def _is_damaged_count(cell: str) -> bool:
+    has_digits = re.search(r"\d", _DIGITS_OF_A_NAME.sub("", cell))
+    return bool(cell) and not is_number(cell) and bool(is_missing(cell) or has_digits)
 
 
 def _number_places(cells: list[str]) -> set[int]:
@@ -138,18 +166,21 @@ def _refuse_doubtful_header(body: list[Row], above: list[Row]) -> None:
         )
 
 
-def _refuse_damaged_row(row: Row, numeric: set[int], *, titled: bool) -> None:
-    """A first row with a bad count must not pass for a header."""
-    number, cells = row
-    if titled or is_decoration(cells) or cells[0].startswith("# ") or any(map(names_keys, cells)):
-        return
-    for cell in (cells[place] for place in numeric if place < len(cells)):
-        unnamed_index = not cell and len(numeric) > 1
-        if (is_missing(cell) and not unnamed_index) or re.search(
-            r"\d", _DIGITS_OF_A_NAME.sub("", cell)
-        ):
+def _refuse_damaged_rows(rows: list[Row], header: Row | None, numeric: set[int]) -> None:
+    """A row with a bad count must not pass for a title or header. `rows` ends with the data."""
+    for row, following in pairwise(rows):
+        number, cells = row
+        above_header = header is not None and row < header
+        if following[0] > number + 1 or is_decoration(cells) or cells[0].startswith("# "):
+            continue
+        counts = [cell for place, cell in enumerate(cells) if place in numeric]
+        if above_header:
+            doubtful = following is header and len(cells) == len(following[1]) and all(cells)
+        else:
+            doubtful = any(map(_is_damaged_count, counts)) or counts == [""]
+        if doubtful:
+            culprit = following if above_header else row
             raise SketchError(
-                f"line {number:,}: {quote(cell)} is not a number, and does not look like a "
-                f"column name. Correct it, or pass --header if the line is a heading, or "
-                f"--skip-rows {number} to leave it out."
+                f"{show(culprit)} is ambiguous: it could be a heading, or a key whose count is "
+                f"not a number. Correct it, or pass --skip-rows {culprit[0]} to leave it out."
             )

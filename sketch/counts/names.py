@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from sketch.counts.numbers import is_missing
+
 _COUNT_WORDS = frozenset(
     """count counts cnt freq frequency frequencies occurrences occurences total totals n weight
     weights hits views value amount anzahl häufigkeit nombre fréquence frecuencia cantidad
@@ -27,7 +29,7 @@ def _words(name: str) -> list[str]:
 def names_counts(name: str) -> bool:
     words = _words(name)
     derived = "%" in name or _DERIVED_WORDS.union(_INDEX_WORDS).intersection(words)
-    return bool(_COUNT_WORDS.intersection(words)) and not derived
+    return bool(_COUNT_WORDS.intersection(words)) and not derived and not is_missing(name)
 
 
 def names_keys(name: str) -> bool:

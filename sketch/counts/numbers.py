@@ -20,7 +20,7 @@ def _pattern(point: str, group: str) -> re.Pattern[str]:
     marks, point = f"[{group}{_GROUP_MARKS}]", re.escape(point)
     # The second form is the Indian one, 12,34,567.
     grouped = rf"(?!0)\d{{1,3}}(?:{marks}\d{{3}})++|(?!0)\d\d?(?:{marks}\d\d(?!\d))++{marks}\d{{3}}"
-    digits = rf"(?:{grouped}|\d++)(?:{point}\d*+)?|{point}\d++"
+    digits = rf"(?:{grouped}|\d++)(?:{point}\d*+)?(?<!,)|{point}\d++"
     return re.compile(rf"[-+{_MINUS}]?(?:{digits})(?:[eE][-+]?\d{{1,4}})?")
 
 

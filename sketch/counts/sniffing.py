@@ -26,6 +26,8 @@ def choose_splitter(sample: list[Line], delimiter: str | None, name: str) -> Spl
 
 
 def _detect(sample: list[Line], name: str) -> str:
+    if _is_uniq_output([text for _, text in sample]):
+        return " "
     fits = {delimiter: _fitting_lines(sample, delimiter) for delimiter in DELIMITER_NAMES}
     best = max(map(len, fits.values()))
     if best == 0:
@@ -39,8 +41,6 @@ def _detect(sample: list[Line], name: str) -> str:
         return headed[0]
     if strong or len(tied) == 1:
         return rivals[0]
-    if " " in tied and _is_uniq_output([text for _, text in sample]):
-        return " "
     if tied == [",", " "] and ".csv" in name.lower():
         return ","
     number = fits[tied[0]][0]
@@ -101,6 +101,7 @@ def _is_uniq_output(lines: list[str]) -> bool:
     return (
         len(matched) >= 0.9 * len(lines)
         and any(text.startswith(" ") for text in matched)
+        and any(re.match(r" *\d+ [^ ,;|\t]", text) for text in matched)
         and not is_index([_words(text)[0] for text in matched])
     )
 

@@ -65,8 +65,9 @@ class Delimited:
                 break
         else:
             return text
-        split = (part.split(self.delimiter) for part in parts)
-        if sum(any(is_number(cell.strip()) for cell in cells) for cells in split) > 1:
+        first, last = (part.split(self.delimiter) for part in (parts[0], parts[-1]))
+        pairs = [*zip(first, last, strict=False), (first[-1], last[-1])]
+        if any(is_number(one.strip()) and is_number(other.strip()) for one, other in pairs):
             return text
         for _ in parts[1:]:
             ahead.popleft()

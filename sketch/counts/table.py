@@ -151,7 +151,7 @@ def _reason_to_leave_out(
     else:
         cause = f"it has {len(cells)} field(s) where the table has {layout.width}"
         fix = "Quote fields that hold the delimiter, set --delimiter"
-    if number - heading.body[0][0] < 10 and not any(map(is_number, cells)):
+    if 0 < number - heading.body[0][0] < 10 and not any(map(str.isdecimal, "".join(cells))):
         fix += f", pass --skip-rows {number - 1} if the table starts here"
     raise SketchError(
         f"{show(row)}: {cause}. {fix}, or pass --skip-invalid to leave such rows out."
