@@ -1,0 +1,163 @@
+"""What every output says about a whole run: its outcome, calibrations and comparison."""
+
+from collections import Counter
+
+from verify.exhibits import Table
+from verify.report.strings import constant, counted, digits_apart, interval, number
+from verify.report.wording import STATUSES, case_name, status
+from verify.results import WORST_FIRST, Calibration, Change, Comparison, Drift, Result, Results
+
+PARTIAL = "Partial run: it was interrupted or ran out of time, so it cannot count as a pass."
+
+_CHANGE_ORDER = ("regression", "loosened", "missing", "constant", "improvement", "added")
+_PHRASES = {
+    "fail": ("failed", "failed"),
+    "unexpected pass": ("passed but was expected to fail", "passed but were expected to fail"),
+    "error": ("error", "errors"),
+    "inconclusive": ("inconclusive", "inconclusive"),
+    "vacuous": ("vacuous", "vacuous"),
+    "pass": ("passed", "passed"),
+    "erratum": ("failed as expected", "failed as expected"),
+}
+
+
+def tally(results: Results) -> dict[str, int]:
+    counts = Counter(map(status, results.claims))
+    return {name: counts[name] for name in STATUSES if counts[name]}
+
+
+def tally_text(results: Results) -> str:
+    parts = [counted(count, *_PHRASES[name]) for name, count in tally(results).items()]
+    return f"{counted(len(results.claims), 'claim')}: {', '.join(parts)}" if parts else ""
+
+
+def surprises(results: Results) -> list[Result]:
+    unexpected = (claim for claim in results.claims if not claim.as_expected)
+    return sorted(unexpected, key=lambda claim: STATUSES.index(status(claim)))
+
+
+def has_outcome(results: Results) -> bool:
+    """Whether `exit_code` speaks for the run. Faults, for one, have no claims of their own."""
+    return bool(
+        results.claims or results.comparison or not (results.panels or results.calibrations)
+    )
+
+
+def headline(results: Results) -> str:
+    """Did it pass, in a few words."""
+    total, unexpected = len(results.claims), surprises(results)
+    wrong = [claim for claim in unexpected if claim.verdict in ("pass", "fail")]
+    of_all = f"of {counted(total, 'claim')}"
+    if results.comparison and results.comparison.regressions:
+        return f"Failed: {counted(len(results.comparison.regressions), 'regression')}"
+    if wrong:
+        return f"Failed: {len(wrong):,} {of_all} not as expected"
+    if unexpected:
+        return f"Undecided: {len(unexpected):,} {of_all} not settled"
+    if results.partial:
+        return "Undecided: the run did not finish"
+    if not total:
+        return "Undecided: no claims were checked"
+    if results.kind == "compare":
+        return "Passed: no regression found"
+    return (
+        "Passed: the claim is as expected"
+        if total == 1
+        else f"Passed: all {total:,} claims as expected"
+    )
+
+
+def error_rate_text(results: Results) -> str:
+    return f"Overall error rate at most {number(results.error_rate)}"
+
+
+def changes(comparison: Comparison) -> list[Change]:
+    return sorted(comparison.changes, key=lambda change: _CHANGE_ORDER.index(change.kind))
+
+
+def change_text(change: Change) -> str:
+    return (
+        f"{change.kind}: {change.claim}{f' ({change.case})' if change.case else ''}: {change.text}"
+    )
+
+
+def comparison_text(comparison: Comparison) -> str:
+    return (
+        f"Against {comparison.baseline}: {counted(len(comparison.regressions), 'regression')}, "
+        f"with {counted(len(comparison.drifts), 'measurement')} compared at a false-alarm rate "
+        f"of {number(comparison.false_alarm_rate)}."
+    )
+
+
+def sensitivity_text(comparison: Comparison) -> str:
+    """How large a drift could have gone unseen: without it, "no regression" says nothing."""
+    drifts = comparison.drifts
+    shares = sorted(d.detectable / abs(d.bound) for d in drifts if d.detectable and d.bound)
+    blind = sum(drift.detectable is None for drift in drifts)
+    said = []
+    if len(drifts) == 1 and drifts[0].detectable:
+        said.append(f"Detectable drift: {number(drifts[0].detectable, 2)}.")
+    elif shares:
+        median, worst = (number(100 * share, 2) for share in (shares[len(shares) // 2], shares[-1]))
+        said.append(
+            f"Detectable drift: {median}% of the bound in the median case, {worst}% at worst."
+        )
+    if blind:
+        said.append(f"No detectable drift can be stated for {counted(blind, 'measurement')}.")
+    return " ".join(said)
+
+
+def moved_first(comparison: Comparison) -> list[Drift]:
+    return sorted(comparison.drifts, key=lambda d: ("worse", "better", "same").index(d.status))
+
+
+def drift_table(drifts: list[Drift]) -> Table:
+    def row(drift: Drift) -> tuple[str, ...]:
+        before, after = drift.before_interval, drift.after_interval
+        digits = 3 if drift.status == "same" else digits_apart(before, after)
+
+        def side(value: float | None, ends: tuple[float | None, float | None]) -> str:
+            exact = value is not None and ends == (value, value)
+            return number(value, digits) + ("" if exact else f" {interval(ends, digits)}")
+
+        measured = side(drift.before, before), side(drift.after, after)
+        limits = number(drift.bound, digits), number(drift.detectable, 2)
+        return drift.claim, drift.case, drift.status, *measured, *limits
+
+    return Table(
+        title="Before and after",
+        header=("claim", "case", "status", "before", "after", "bound", "detectable drift"),
+        rows=tuple(map(row, drifts)),
+    )
+
+
+def calibration_facts(calibration: Calibration) -> list[tuple[str, str]]:
+    """Name and value of everything that the calibration found."""
+    found = calibration
+    digits = max(
+        digits_apart([found.holds_at], [found.fails_at]),
+        digits_apart(found.interval, [found.shipped]),
+    )
+    facts = [("shipped", constant(found.shipped))]
+    if found.tightest is not None:
+        facts.append(("tightest", number(found.tightest, digits)))
+    if found.interval != (None, None):
+        facts.append(("interval", interval(found.interval, digits)))
+    if found.slack is not None:
+        facts.append(("slack", f"{number(found.slack)}x"))
+    for name, value in (("holds at", found.holds_at), ("fails at", found.fails_at)):
+        if value is not None:
+            facts.append((name, number(value, digits)))
+    if found.tighter:
+        facts.append(("tighter is", found.tighter))
+    if found.error_rate:
+        facts.append(("error rate", number(found.error_rate)))
+    if found.binding and case_name(found.binding):
+        facts.append(("binding case", case_name(found.binding)))
+    return facts
+
+
+def is_matrix(table: Table) -> bool:
+    """Whether a table is many columns of verdicts, which are best shown as symbols."""
+    cells = [cell for row in table.rows for cell in row[1:] if len(cell) > 1]
+    return len(table.header) > 5 and 2 * sum(cell in WORST_FIRST for cell in cells) > len(cells)
