@@ -189,7 +189,7 @@ class Overflow(Fault):
     """Counters are one signed byte wide, and wrap around past 127."""
 
     def _store(self, counters: Floats) -> Floats:
-        return counters - 256 * np.floor((counters + 128) / 256)
+        return np.asarray(counters - 256 * np.floor((counters + 128) / 256))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ Integers = NDArray[np.integer[Any]]
 
 # Sums of squares of such values stay finite.
 MAX_MAGNITUDE = 1e100
-# The most numbers in one result or one table of counters: 2 GiB of float64.
+# The most numbers in one result: 2 GiB of float64.
 MAX_CELLS = 2**28
 
 

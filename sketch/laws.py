@@ -88,11 +88,13 @@ def row_law(x: Floats, index: int, columns: int, *, signed: bool, thresholds: Fl
     unit = int(np.gcd.reduce(values)) or 1
     values, counts = values[order] // unit, counts[order]
     # Checked before the cache's key is built, which is slow for a million distinct values.
-    _dense_groups(np.abs(values) * 1.0, counts * 1.0, columns, signed, _FLOOR)
+    _dense_groups(np.abs(values).astype(float), counts.astype(float), columns, signed, _FLOOR)
     groups = tuple(zip(values.tolist(), counts.tolist(), strict=True))
     law = _law(groups, unit, columns, signed, _FLOOR)
-    reachable = thresholds[thresholds < total]
-    if np.any(law.above(reachable) + law.below(-reachable) < _SHALLOW):
+    # Each side is judged alone: over many rows, a minimum's tiny lower tail outlasts its upper.
+    high = law.above(thresholds[thresholds < others[others > 0].sum()])
+    low = law.below(-thresholds[thresholds < -others[others < 0].sum()])
+    if np.any(np.append(high, low) < _SHALLOW):
         return _law(groups, unit, columns, signed, _DEEP_FLOOR)
     return law
 
@@ -150,7 +152,7 @@ def _law(groups: Groups, unit: int, columns: int, signed: bool, floor: float) ->
     masses /= masses.sum()
     before = np.minimum(np.append(0.0, np.cumsum(masses)), 1)
     onward = np.minimum(np.append(np.cumsum(masses[::-1])[::-1], 0.0), 1)
-    return RowLaw(points * float(unit), masses, before, onward)
+    return RowLaw(points.astype(float) * unit, masses, before, onward)
 
 
 def _multiples(

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from sketch import tables
 from sketch.errors import SketchError
-from sketch.inputs import MAX_CELLS, Floats, Integers, whole
+from sketch.inputs import Floats, Integers, whole
 from sketch.medians import middle_pair
 
 MAX_ROWS = 2**20
 MAX_COLUMNS = 2**40
+MAX_COUNTERS = 2**25
 
 # Slots drawn at a time, over all the rows and trials in hand.
 _CHUNK = 2**20
@@ -79,17 +80,22 @@ class Simulation:
         """Runs of trials, and their estimates at the sorted distinct `queried` (None: at all)."""
         rows, columns = self._shape
         if queried is not None and self._collisions_are_cheaper(x.size, queried.size):
+            self._check_fits(queried.size)
             for run, count in _runs(trials, 8 * rows * queried.size):
                 yield run, self._from_collisions(x, queried, rng, count)
             return
         held = x.size if columns > _WIDE * x.size else columns
-        if rows * held * self._signs > MAX_CELLS:
-            raise SketchError(
-                f"{self} on {x.size} keys needs more than {MAX_CELLS} numbers in memory; "
-                "use a smaller sketch, or ask for errors at a few coordinates"
-            )
+        self._check_fits(held)
         for run, count in _runs(trials, 2 * rows * max(x.size, held * self._signs)):
             yield run, self._from_table(x, queried, rng, count, held)
+
+    def _check_fits(self, held: int) -> None:
+        counters = self._shape[0] * held
+        if counters > MAX_COUNTERS:
+            raise SketchError(
+                f"{self} would hold {counters} counters here, and the limit is {MAX_COUNTERS}; "
+                "use a smaller sketch, or ask for errors at fewer coordinates"
+            )
 
     def _collisions_are_cheaper(self, n: int, queried: int) -> bool:
         columns = self._shape[1]
@@ -110,9 +116,9 @@ class Simulation:
         else:
             slots = tables.renumber_columns(self._hash(rng, trials, queried.size), signs)
         sums = tables.slot_sums(slots, x[queried], queried.size * signs)
-        sums += tables.colliding_sums(
+        sums[..., ::signs] += tables.colliding_sums(
             x, queried, lines=rows * trials, columns=columns, signs=signs, rng=rng
-        ).reshape(sums.shape)
+        ).reshape(slots.shape)
         return self._combine(tables.look_up(self._readings(sums), slots))
 
     def _from_table(

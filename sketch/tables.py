@@ -16,35 +16,38 @@ from sketch.inputs import Floats, Integers
 _STEP = 2**14
 
 
+def _random_words(rng: np.random.Generator, bits: int) -> NDArray[np.uint64]:
+    return rng.integers(2**64, size=-(-bits // 64), dtype=np.uint64)
+
+
 def uniform_integers(rng: np.random.Generator, bound: int, shape: tuple[int, ...]) -> Integers:
     """Exactly uniform draws below `bound`, of a type that also holds twice the bound."""
     size = math.prod(shape)
     if bound > 2**12 or bound == 1 or size < 2**12:
         return rng.integers(bound, size=shape, dtype=np.uint16 if bound < 2**15 else np.int64)
     # Four draws from each 64-bit word. Those in the last, partial bucket are drawn again.
-    words = rng.integers(2**64, size=-(-size // 4), dtype=np.uint64)
-    draws = words.view(np.uint16)[:size]
+    draws = _random_words(rng, 16 * size).view(np.uint16)[:size]
     draws //= np.uint16(2**16 // bound)
-    rejected = np.flatnonzero(draws >= bound)
-    draws[rejected] = rng.integers(bound, size=rejected.size, dtype=np.uint16)
+    if 2**16 % bound:
+        rejected = np.flatnonzero(draws >= bound)
+        draws[rejected] = rng.integers(bound, size=rejected.size, dtype=np.uint16)
     return draws.reshape(shape)
 
 
 def slot_sums(slots: Integers, x: Floats, width: int) -> Floats:
     """For slots of shape (..., n), the sum of x in each slot: (..., width)."""
     lines = slots.reshape(-1, x.size)
-    sums = np.empty((len(lines), width))
+    sums = np.zeros((len(lines), width))
     group = min(len(lines), _STEP // max(x.size, width))
     if group <= 2:
         for line, out in zip(lines, sums, strict=True):
-            out[:] = np.bincount(line, x, width)
+            np.add.at(out, line.astype(np.intp), x)
     else:
         weights, offsets = np.tile(x, group), np.arange(group)[:, None] * width
         for start in range(0, len(lines), group):
             part = lines[start : start + group]
             keys = (part + offsets[: len(part)]).ravel()
-            flat = np.bincount(keys, weights[: keys.size], len(part) * width)
-            sums[start : start + group] = flat.reshape(-1, width)
+            np.add.at(sums[start : start + group].ravel(), keys, weights[: keys.size])
     return sums.reshape(*slots.shape[:-1], width)
 
 
@@ -57,7 +60,7 @@ def look_up(table: NDArray[Any], slots: Integers) -> NDArray[Any]:
     # Slots are in range by construction, and mode="raise" would buffer the output.
     if group <= 2:
         for entry, line, out in zip(entries, lines, found, strict=True):
-            entry.take(line, out=out, mode="wrap")
+            entry.take(line.astype(np.intp), out=out, mode="wrap")
     else:
         offsets = np.arange(group)[:, None] * width
         for start in range(0, len(lines), group):
@@ -112,28 +115,43 @@ def _successes(rng: np.random.Generator, chance: float, attempts: int) -> NDArra
 def colliding_sums(
     x: Floats, skipped: Integers, *, lines: int, columns: int, signs: int, rng: np.random.Generator
 ) -> Floats:
-    """Slot sums of the first len(skipped) columns of ideal lines, without the skipped entries.
+    """The first len(skipped) counters of ideal lines, without the skipped entries of x.
 
     Only the coordinates that land in those columns are drawn.
     """
-    chance, width = skipped.size / columns, skipped.size * signs
+    chance = skipped.size / columns
     per_line = x.size * chance
     # Copying a long vector would cost more than a few lines do.
     copied = lines * per_line > x.size / 8
     if copied:
         x = x.copy()
         x[skipped] = 0
-    sums = np.empty((lines, width))
-    group = max(1, int(_STEP / max(per_line, 1)))
+    sums = np.zeros((lines, skipped.size))
+    group = max(1, int(2 * _STEP / max(per_line, 1)))
     for start in range(0, lines, group):
-        count = min(group, lines - start)
-        coordinates = _successes(rng, chance, count * x.size)
-        keys = coordinates // x.size
-        coordinates -= keys * x.size
+        out = sums[start : start + group]
+        # The group's lines lie end to end, as one run of attempts.
+        coordinates = _successes(rng, chance, len(out) * x.size)
+        edges = np.arange(len(out) + 1) * x.size
+        firsts = np.searchsorted(coordinates, edges)
+        hits = firsts[1:] - firsts[:-1]
+        coordinates -= np.repeat(edges[:-1], hits)
         weights = x.take(coordinates)
         if not copied:
             weights[np.isin(coordinates, skipped)] = 0
-        keys *= width
-        keys += uniform_integers(rng, width, keys.shape)
-        sums[start : start + count] = np.bincount(keys, weights, count * width).reshape(-1, width)
+        if signs == 2:
+            weights *= _random_signs(rng, weights.size)
+        if skipped.size == 1:
+            occupied = np.flatnonzero(hits)
+            out[occupied, 0] = np.add.reduceat(weights, firsts[occupied])
+        else:
+            keys = np.repeat(np.arange(len(out)) * skipped.size, hits)
+            keys += uniform_integers(rng, skipped.size, keys.shape)
+            np.add.at(out.ravel(), keys, weights)
     return sums
+
+
+def _random_signs(rng: np.random.Generator, size: int) -> NDArray[np.int8]:
+    signs = np.unpackbits(_random_words(rng, size).view(np.uint8), count=size).view(np.int8)
+    signs += signs - 1
+    return signs
