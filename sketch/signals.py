@@ -7,7 +7,7 @@ so `exact_tail` applies to them.
 
 import math
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -148,37 +148,36 @@ class Flat(_Sized):
 
 
 @dataclass(frozen=True)
-class Sparse(_Sized):
-    """k entries equal to `height`, then zeros."""
-
+class _TwoLevel(_Sized):
     k: int
     _: KW_ONLY
     height: int = 1
 
+    _rest: ClassVar[float]
+
     def __post_init__(self) -> None:
         super().__post_init__()
         whole(self.k, "k", 0, self.n)
         whole(self.height, "height", 1, _MAX_COUNT)
 
     def _build(self) -> Floats:
-        return np.where(np.arange(self.n) < self.k, float(self.height), 0.0)
+        return np.where(np.arange(self.n) < self.k, float(self.height), self._rest)
 
 
 @dataclass(frozen=True)
-class Spikes(_Sized):
+class Sparse(_TwoLevel):
+    """k entries equal to `height`, then zeros."""
+
+    _rest = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spikes(_TwoLevel):
     """k entries equal to `height`, then a flat tail of ones."""
 
-    k: int
-    _: KW_ONLY
     height: int = 1000
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        whole(self.k, "k", 0, self.n)
-        whole(self.height, "height", 1, _MAX_COUNT)
-
-    def _build(self) -> Floats:
-        return np.where(np.arange(self.n) < self.k, float(self.height), 1.0)
+    _rest = 1.0
 
 
 class SpikesAndNoise(NamedTuple):
