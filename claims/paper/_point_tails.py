@@ -1,0 +1,62 @@
+"""The two sides of Theorem 4.1, which its several claims share."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from claims.paper._terms import Floats, Which, keys, noise_floor
+from sketch import Design
+from sketch.medians import median_tail
+from verify import Exact, Quantity, Tail
+
+SECTION = "4. Count-Sketch"
+FORMULA = (
+    r"\Pr\left[(\hat{x}_i-x_i)^2 > \frac{t}{R}\cdot\frac{\|x_{\overline{[k]}}\|_2^2}{k}\right]"
+    r" < 2e^{-ct} \quad (t \le R,\ C = k)"
+)
+
+# The hardest input known. With two columns, a row of the last key misses both spikes a quarter
+# of the time, and the two small entries then add up to zero 3/8 of the time. As R grows, the
+# best c for it falls to -ln(1 - (3/32)^2) / 2 = 0.0044.
+HARDEST = [1000, 100, 1, 1, 0]
+FOR_EVERY_VECTOR = 0.0035
+
+_NAME = "Pr[squared error > t units]"
+
+
+def up_to(most: float) -> Floats:
+    """The values of t that a curve is judged at."""
+    return most * np.arange(1, 21) / 20
+
+
+def bound(c: float) -> Callable[[Floats], Floats]:
+    """The theorem's right side, as a function of t."""
+    return lambda t: 2 * np.exp(-c * t)
+
+
+def _unit(x: ArrayLike, design: Design) -> float:
+    return noise_floor(x, design.columns) / design.rows
+
+
+def sampled_tail(
+    x: ArrayLike, design: Design, key: Which, t: Floats, *, one_row: bool = False
+) -> Quantity:
+    """The theorem's left side, from whole sketches; or the same tail for a single row."""
+    index, unit = int(keys(x, key, 1)[0]), _unit(x, design)
+    errors = design.row_errors if one_row else design.errors
+    tail = Tail(lambda rng, size: errors(x, index, rng=rng, trials=size) ** 2 / unit, t)
+    return tail.named(_NAME)
+
+
+def carried_tail(x: ArrayLike, design: Design, key: Which, t: Floats) -> Quantity:
+    """The theorem's left side, from one row's sampled tail: for an odd number of ideal rows."""
+    row = sampled_tail(x, design, key, t, one_row=True)
+    # The estimate is NaN before the first draw.
+    return row.through(lambda tail: median_tail(np.nan_to_num(tail), design.rows)).named(_NAME)
+
+
+def computed_tail(x: ArrayLike, design: Design, key: Which, t: Floats) -> Quantity:
+    """The theorem's left side, computed: for an integer vector and an ideal design."""
+    tail = design.exact_tail(x, int(keys(x, key, 1)[0]), np.sqrt(t * _unit(x, design)))
+    return Exact(tail, at=t, axis="t", bounds=(0, 1)).named(_NAME)

@@ -1,0 +1,40 @@
+"""The terms that the statements of Sections 1 to 8 share."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sketch import Design, tail_norm
+from verify import assume
+
+Floats = NDArray[np.float64]
+Which = Literal["largest", "smallest"]
+ENDS: tuple[Which, ...] = ("largest", "smallest")
+
+
+def keys(x: ArrayLike, which: Which, count: int) -> NDArray[np.intp]:
+    """The indices of the `count` largest or smallest magnitudes."""
+    order = np.argsort(np.abs(np.asarray(x)), kind="stable")
+    return (order[::-1] if which == "largest" else order)[:count]
+
+
+def noise_floor(x: ArrayLike, k: int) -> float:
+    """The squared norm of x without its k largest entries, over k: the unit of every bound."""
+    floor = float(tail_norm(x, k)) ** 2 / k
+    assume(floor > 0, f"the vector has at most {k} nonzero counts, so no tail to measure errors by")
+    return floor
+
+
+def sparsity(design: Design, c: float) -> int:
+    """The largest k for which the design has c * k columns."""
+    k = math.floor(design.columns / c)
+    assume(k >= 1, f"the sketch has fewer than c = {c:g} columns")
+    return k
+
+
+def fitting(x: Floats, sizes: tuple[int, ...], *, least: int) -> list[int]:
+    """Values of k for a user's counts: `sizes`, cut down to leave a tail, but not below `least`."""
+    most = max(least, int(np.count_nonzero(x)) // 2)
+    return sorted({min(size, most) for size in sizes})

@@ -1,0 +1,107 @@
+"""Theorem 4.1 at probabilities that sampling whole sketches could never reach."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from hypothesis import strategies as st
+from numpy.typing import ArrayLike
+
+from claims.paper._point_tails import (
+    FOR_EVERY_VECTOR,
+    FORMULA,
+    HARDEST,
+    SECTION,
+    bound,
+    carried_tail,
+    computed_tail,
+    up_to,
+)
+from claims.paper._terms import ENDS, Which, fitting
+from sketch import CountSketch, Design, strategies
+from sketch.signals import Exponential, Lognormal, Pareto, PowerLaw, Spikes
+from verify import Statement, assume, claim
+
+_ROWS = 15_001  # the bound at t = R is then 3e-23
+_DESIGNS = strategies.designs(min_rows=_ROWS, max_rows=_ROWS, max_columns=6)
+
+_DEEP: dict[str, Any] = {
+    "source": "Theorem 4.1",
+    "section": SECTION,
+    "formula": FORMULA,
+    "assumes": "Independent, fully random rows.",
+    "constants": {"c": FOR_EVERY_VECTOR},
+    "controls": {"a single column": {"design": lambda design: replace(design, columns=1)}},
+    "see_also": ["point_error_tail"],
+}
+
+
+def _cases(*inputs: tuple[ArrayLike, int]) -> list[dict[str, Any]]:
+    return [{"x": x, "design": CountSketch(_ROWS, k), "key": "smallest"} for x, k in inputs]
+
+
+def _assume_ideal(design: Design) -> None:
+    is_sound = design.ideal and isinstance(design, CountSketch)
+    assume(is_sound, "one row's law fixes the sketch's only in an ideal Count-Sketch")
+
+
+@claim(
+    cases=_cases(
+        (HARDEST, 2),
+        (Spikes(200, 2), 2),
+        (Spikes(1000, 16), 16),
+        (Exponential(20, rate=1.0, scale=1000, rounded=True), 3),
+        (PowerLaw(200, alpha=2.0, scale=10_000, rounded=True), 4),
+    ),
+    given={
+        "x": strategies.integer_vectors(min_n=4, max_value=1000)
+        | strategies.signals(min_n=7, max_n=60, integer=True),
+        "design": _DESIGNS,
+        "key": st.sampled_from(ENDS),
+    },
+    **_DEEP,
+)
+def point_error_deep_tail(x: ArrayLike, design: Design, key: Which, c: float) -> Statement:
+    """On integer vectors, Theorem 4.1 holds with the same constant down to a bound of `3e-23`.
+
+    Nothing is sampled. One row's law is convolved from nonnegative terms, which keeps tiny tails
+    accurate, and the median's tail follows from the binomial distribution.
+    """
+    _assume_ideal(design)
+    return computed_tail(x, design, key, up_to(design.rows)) <= bound(c)
+
+
+def _on_data(counts: Any) -> list[dict[str, Any]]:
+    sizes = fitting(counts.values, (max(16, counts.values.size // 2000), 256), least=2)
+    return _cases(*((counts.values, k) for k in sizes))
+
+
+@claim(
+    cases=_cases(
+        ([math.pi * entry for entry in HARDEST], 2),
+        (Exponential(50, rate=0.7), 2),
+        (PowerLaw(1000, alpha=1.5), 4),
+        (Lognormal(1000), 16),
+        (Pareto(10_000), 64),
+    ),
+    given={
+        "x": strategies.signals(min_n=7, max_n=100),
+        "design": _DESIGNS,
+        "key": st.sampled_from(ENDS),
+    },
+    on_data=_on_data,
+    max_examples=20,
+    screen_samples=2048,
+    max_samples=500_000,
+    **_DEEP,
+)
+def point_error_deep_tail_real(x: ArrayLike, design: Design, key: Which, c: float) -> Statement:
+    """On real vectors too, Theorem 4.1 holds with the same constant down to a bound of `3e-23`.
+
+    Only single rows are sampled. For an odd number of independent symmetric rows, the median's
+    tail is an increasing function of one row's, so an interval for the row maps to an interval
+    for the sketch. A sketch that is not ideal is left out, since its rows may be dependent.
+    """
+    _assume_ideal(design)
+    assume(design.rows % 2, "one row's tail fixes the median's only for an odd number of rows")
+    return carried_tail(x, design, key, up_to(design.rows)) <= bound(c)

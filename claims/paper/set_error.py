@@ -1,0 +1,171 @@
+"""Sections 5 and 6: the total squared error over a set of coordinates."""
+
+import math
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+from numpy.typing import ArrayLike
+
+from claims.paper._terms import ENDS, Floats, Which, fitting, keys, noise_floor, sparsity
+from sketch import CountSketch, Design, faults, strategies
+from sketch.boosting import median_of_sketches
+from sketch.signals import Exponential, Pareto, PowerLaw, Spikes
+from verify import Pr, Quantity, Statement, assume, claim
+
+_SECTION = "6. Improving the probability bound"
+_EVENT = (
+    r"\Pr\left[\|\hat{x}_S-x_S\|_2^2 > %s\frac{|S|}{R}\cdot"
+    r"\frac{\|x_{\overline{[k]}}\|_2^2}{k}\right]"
+)
+_ROWS = "Fully random hash functions, and at least 3 log2(k) rows."
+_COLUMNS_PER_KEY = 6
+
+
+def _exceeds(
+    x: ArrayLike, design: Design, k: int, chosen: Which, t: float, copies: int = 1
+) -> Quantity:
+    """The chance that k chosen keys have a mean squared error above t / R times the noise floor."""
+    assume(design.rows >= 3 * math.log2(k), f"k = {k} needs at least 3 log2(k) rows")
+    limit, indices = t * k * noise_floor(x, k) / design.rows, keys(x, chosen, k)
+
+    def squared_error(rng: np.random.Generator, size: int) -> Floats:
+        errors = median_of_sketches(design, x, indices, copies=copies, rng=rng, trials=size)
+        return np.asarray(np.square(errors).sum(axis=1))
+
+    exceeds = Pr(lambda rng, size: squared_error(rng, size) > limit)
+    return exceeds.named("Pr[the set's error is above the limit]")
+
+
+def _cases(*inputs: tuple[ArrayLike, int, int, Which], **rest: float) -> list[dict[str, Any]]:
+    return [
+        {"x": x, "design": CountSketch(rows, columns), "chosen": chosen, **rest}
+        for x, rows, columns, chosen in inputs
+    ]
+
+
+@claim(
+    source="Proposition 5.1",
+    section="5. Concentration for sets",
+    formula=_EVENT % r"t\cdot" + r" \le \frac{1}{|S|^{1/14}}, \quad C = \frac{ck}{t}",
+    assumes=_ROWS,
+    constants={"c": 4.0},
+    cases=[
+        *_cases(
+            (Spikes(1000, 64), 25, 256, "smallest"),
+            (PowerLaw(2000), 21, 128, "largest"),
+            (Spikes(400, 22), 21, 64, "smallest"),
+            t=1.0,
+        ),
+        *_cases((Spikes(1000, 16), 21, 256, "smallest"), t=0.25),
+    ],
+    given={
+        "x": strategies.signals(min_n=40, max_n=300),
+        "design": strategies.designs(min_rows=15, min_columns=32, max_columns=128),
+        "chosen": st.sampled_from(ENDS),
+        "t": st.sampled_from([1.0, 0.5, 0.25]),
+    },
+    controls={"half the columns": {"design": faults.HalfColumns.of}},
+    see_also=["set_error"],
+    max_examples=20,
+    screen_samples=32,
+    max_samples=10_000,
+    precision=0.05,
+)
+def set_error_weak(x: ArrayLike, design: Design, chosen: Which, t: float, c: float) -> Statement:
+    """For any `t > 0`, enough columns keep the mean squared error of a set `S` of at most `k` keys
+    below `t / R` times the squared norm of the tail over `k`, except with probability
+    `O(|S|^(-1/14))`.
+
+    Enough is pinned as `c k / t` columns for `t` up to 1, and the factor in the bound as 1. `S`
+    is the `k` largest or smallest keys. At any size that can be run the bound is above one half,
+    so this says little about concentration; Theorem 6.5 says more.
+    """
+    k = sparsity(design, c / t)
+    return _exceeds(x, design, k, chosen, t) <= k ** (-1 / 14)
+
+
+@claim(
+    source="Corollary 6.3",
+    section=_SECTION,
+    formula=_EVENT % r"t\cdot" + r" \le \frac{2}{|S|^d}, \quad C = ck",
+    assumes=_ROWS,
+    constants={"c": 4.0},
+    cases=[
+        *_cases((Spikes(100, 8), 13, 32, "smallest"), (Spikes(100, 14), 13, 32, "smallest"), d=1),
+        *_cases((PowerLaw(200), 13, 32, "largest"), d=1),
+        *_cases((Exponential(50, rate=0.2), 9, 16, "largest"), d=2),
+    ],
+    given={
+        "x": strategies.signals(min_n=20, max_n=60),
+        "design": strategies.designs(min_rows=9, max_rows=13, min_columns=16, max_columns=32),
+        "chosen": st.sampled_from(ENDS),
+        "d": st.just(1),
+    },
+    controls={"no signs": {"design": faults.NoSigns.of}, "a single sketch": {"copies": 1}},
+    see_also=["median_of_vectors_tail", "set_error"],
+    max_examples=8,
+    screen_samples=16,
+    max_samples=3000,
+    max_batch=256,
+    precision=0.2,
+)
+def median_of_sketches_error(
+    x: ArrayLike, design: Design, chosen: Which, d: int, c: float, copies: int = 56
+) -> Statement:
+    """The coordinate-wise median of `56 d` independent Count-Sketches meets the limit of
+    Proposition 5.1 except with probability `O(|S|^(-d))`.
+
+    Every one of the sketches is built. `S` is the `k` largest or smallest keys, the factor in the
+    bound is pinned as 2, and `t` as 1/16, which a single sketch of this size is far from meeting.
+    """
+    k = sparsity(design, c)
+    return _exceeds(x, design, k, chosen, t=1 / 16, copies=copies * d) <= 2 / k**d
+
+
+def _on_data(counts: Any) -> list[dict[str, Any]]:
+    sizes = fitting(counts.values, (8, 24), least=3)
+    return _cases(*((counts.values, 15, _COLUMNS_PER_KEY * k, "largest") for k in sizes))
+
+
+@claim(
+    source="Theorem 6.5",
+    section=_SECTION,
+    formula=_EVENT % "" + r" \le \frac{a}{|S|}, \quad C = ck",
+    assumes=_ROWS,
+    constants={"c": float(_COLUMNS_PER_KEY), "a": 2.0},
+    cases=_cases(
+        (PowerLaw(2000), 15, 24, "largest"),
+        (PowerLaw(2000), 15, 96, "largest"),
+        (Pareto(1000), 21, 384, "largest"),
+        (Spikes(500, 16), 21, 96, "smallest"),
+        (Spikes(44, 4), 41, 24, "smallest"),
+        (Spikes(108, 8), 101, 48, "smallest"),
+    ),
+    given={
+        "x": strategies.signals(min_n=20, max_n=200),
+        "design": strategies.designs(min_rows=15, max_rows=41, min_columns=18, max_columns=96),
+        "chosen": st.sampled_from(ENDS),
+    },
+    controls={
+        "half the columns": {"design": faults.HalfColumns.of},
+        "mean for median": {"design": faults.MeanForMedian.of},
+    },
+    see_also=["set_error_weak", "median_cubed", "median_cubed_even_blocks"],
+    on_data=_on_data,
+    max_examples=40,
+    screen_samples=128,
+    max_samples=30_000,
+    precision=0.1,
+)
+def set_error(x: ArrayLike, design: Design, chosen: Which, c: float, a: float) -> Statement:
+    """With `c k` columns, the mean squared error of a set `S` of at most `k` keys is below `1 / R`
+    times the squared norm of the tail over `k`, except with probability `O(|S|^(-d))`.
+
+    Checked for `d = 1`, with `S` the `k` largest or smallest keys and `k` the number of columns
+    over `c`, rounded down. That is close to where the bound starts to hold: with half the
+    columns it fails. The hardest inputs are spikes over a tail of ones so short that a single
+    error of 1 is too much.
+    """
+    k = sparsity(design, c)
+    return _exceeds(x, design, k, chosen, t=1) <= a / k

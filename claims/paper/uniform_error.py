@@ -1,0 +1,75 @@
+"""Section 1: the classic guarantee, which bounds every coordinate's error at once."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from claims.paper._terms import Floats, fitting, noise_floor, sparsity
+from sketch import CountSketch, Design, faults, strategies
+from sketch.signals import Flat, Pareto, PowerLaw, Spikes
+from verify import Pr, Statement, claim
+
+# A row is off on one given side with chance at most 1/c, by Chebyshev's inequality and a union
+# bound over the k largest keys. At 7, Chernoff's bound for the median is then below 2^(-R/2).
+_COLUMNS_PER_KEY = 7
+
+# Estimates held at a time, which a user's long vector could otherwise make too many.
+_CELLS = 2**22
+
+
+def _largest_errors(design: Design, x: Floats, rng: np.random.Generator, size: int) -> Floats:
+    step = max(1, _CELLS // x.size)
+    runs = (design.estimates(x, rng=rng, trials=min(step, size - n)) for n in range(0, size, step))
+    return np.concatenate([np.abs(estimates - x).max(axis=1) for estimates in runs])
+
+
+def _on_data(counts: Any) -> list[dict[str, Any]]:
+    rows = math.ceil(2 * math.log2(counts.values.size / 0.2)) | 1  # a bound from 0.1 to 0.2
+    return [
+        {"x": counts.values, "design": CountSketch(rows, _COLUMNS_PER_KEY * k)}
+        for k in fitting(counts.values, (32,), least=1)
+    ]
+
+
+@claim(
+    source="Equation (1)",
+    section="1. Introduction",
+    formula=r"\Pr\left[\|\hat{x}-x\|_\infty^2 > \frac{\|x_{\overline{[k]}}\|_2^2}{k}\right]"
+    r" \le n \, 2^{-R/2}, \quad C = ck",
+    constants={"c": float(_COLUMNS_PER_KEY)},
+    cases=[
+        {"x": x, "design": design}
+        for x, design in [
+            (PowerLaw(1000), CountSketch(27, 112)),
+            (Pareto(10_000), CountSketch(33, 350)),
+            (Flat(500), CountSketch(26, 28)),
+            (Spikes(500, 31), CountSketch(25, 112)),
+            (Spikes(500, 59), CountSketch(25, 112)),
+        ]
+    ],
+    given={
+        "x": strategies.signals(min_n=20, max_n=200),
+        "design": strategies.designs(min_rows=19, max_rows=21, min_columns=14, max_columns=112),
+    },
+    controls={"mean for median": {"design": faults.MeanForMedian.of}},
+    see_also=["point_error_tail"],
+    on_data=_on_data,
+    max_examples=15,
+    screen_samples=64,
+    max_samples=20_000,
+    precision=0.1,
+)
+def uniform_error(x: ArrayLike, design: Design, c: float) -> Statement:
+    """With `c k` columns and `O(log n)` rows, no coordinate's squared error exceeds the squared
+    norm of the tail over `k`, except with probability polynomially small in `n`.
+
+    The failure probability is pinned as `n 2^(-R/2)`, which is `1/n` at `R = 4 log2(n)`. The
+    cases take fewer rows than that, so that sampling can reach the bound. `k` is the number of
+    columns over `c`, rounded down. The hardest input has just under `2k` equal spikes.
+    """
+    vector = np.asarray(x, dtype=np.float64)
+    limit = math.sqrt(noise_floor(vector, sparsity(design, c)))
+    some_miss = Pr(lambda rng, size: _largest_errors(design, vector, rng, size) > limit)
+    return some_miss <= vector.size * 2 ** (-design.rows / 2)
