@@ -1,0 +1,174 @@
+"""Independence of columns, rows and signs, seen in what keys read that were never added."""
+
+import math
+
+from claims.audit.diagnosis import explain
+from claims.audit.experiments import Rate
+from claims.audit.subject import Subject
+from claims.audit.template import by_family, sized, template
+from sketch.keyed import faults, trials
+from verify import Mean, Pr, Statement
+
+_SECTION = "Independence"
+_SOURCE = "the ideal sketch's collision rates, computed exactly"
+_PAIRWISE = (
+    "Pairwise independent hashing within a row, and independent rows. The textbook guarantee "
+    "needs the same, so a failure is a broken promise."
+)
+_ON_RANDOM_KEYS = (
+    "Independent rows, as the textbook guarantee does. The keys are random, so hashing that is "
+    "only pairwise independent passes: a failure is a broken promise."
+)
+
+_QUERIES = 16
+_WIDE = 1000
+_DEEP = 20
+
+
+def _ideal_not_zero(subject: Subject, rows: int, columns: int, added: int) -> float:
+    return subject.ideal(rows, columns).exact_tail([0] + [1] * added, 0, 0)
+
+
+def _load(subject: Subject, rows: int, columns: int) -> int:
+    """How many keys make an absent one read nonzero about a fifth of the time."""
+    added = 1
+    while _ideal_not_zero(subject, rows, columns, added) < 0.17:
+        added += 1 + added // 8
+    return added
+
+
+def _collisions(
+    subject: Subject, rows: int, columns: int, tolerance: float, otherwise: str
+) -> Statement:
+    """Absent keys read nonzero at most 1 + `tolerance` times as often as in the ideal sketch."""
+    subject.require(rows, columns)
+    added = _load(subject, rows, columns)
+    ideal = _ideal_not_zero(subject, rows, columns, added)
+    count = added + max(_QUERIES, added // 2)
+    rate = Rate(subject, rows, columns, "random", count, trials.share_not_zero, {"added": added})
+    share = Mean(rate, bounds=(0, 1)).named("share of absent keys that read nonzero")
+    return (share <= (1 + tolerance) * ideal).on_failure(
+        lambda case: explain(
+            rate,
+            case,
+            ideal,
+            f"With {added} added, {case.estimate:.1%} of the keys never added read nonzero; the "
+            f"ideal sketch gives {ideal:.1%}.",
+            otherwise,
+        )
+    )
+
+
+def _mistakes(rate: Rate, margin: float, otherwise: str) -> Statement:
+    """The chance that some absent key reads a whole weight, against its union bound."""
+    added = rate.settings["added"]
+    absent = rate.count - added
+    design = rate.subject.ideal(rate.rows, rate.columns)
+    ideal = absent * design.exact_tail([0] + [1] * added, 0, 0.75)
+    chance = Pr(rate).named("chance that an absent key reads a whole weight")
+    return (chance <= ideal + margin).on_failure(
+        lambda case: explain(
+            rate,
+            case,
+            ideal,
+            f"With {added} added, one of {absent} keys never added read a whole weight in "
+            f"{case.estimate:.1%} of trials; the ideal sketch gives at most {100 * ideal:.2g}%.",
+            otherwise,
+        )
+    )
+
+
+@template(
+    lambda subject: by_family(subject.families, [subject.usual, (3, 100)]),
+    faults=[faults.PrefixOnly, faults.CharactersAsBytes, faults.KeysAsNumbers],
+    section=_SECTION,
+    source=_SOURCE,
+    assumes=_PAIRWISE,
+    constants={"margin": 0.05},
+)
+def keys_are_told_apart(
+    subject: Subject, rows: int, columns: int, keys: str, margin: float
+) -> Statement:
+    """With one key added, the chance that any of 15 related keys reads its weight is within
+    `margin` of the ideal sketch's."""
+    subject.require(rows, columns)
+    count = subject.at_most(_QUERIES, keys)
+    rate = Rate(subject, rows, columns, keys, count, trials.any_mistaken, {"added": 1})
+    return _mistakes(rate, margin, "keys that collide in one row tend to collide in the others")
+
+
+@template(
+    lambda subject: (
+        sized(
+            (subject.traits.fewest_rows, columns)
+            for columns in (3, 4, 5, 12, subject.traits.columns, 100)
+        )
+        + sized([(1, 5000), (1, 2**20)])
+    ),
+    faults=[faults.UnusedColumn, faults.ShortHash, faults.SwappedSize],
+    section=_SECTION,
+    source=_SOURCE,
+    assumes=_ON_RANDOM_KEYS,
+    constants={"tolerance": 0.2, "wide_margin": 0.35},
+    max_batch=2,
+)
+def columns_are_uniform(
+    subject: Subject, rows: int, columns: int, tolerance: float, wide_margin: float
+) -> Statement:
+    """Keys meet in a row at most 1 + `tolerance` times as often as in the ideal sketch.
+
+    In a very wide table, two groups of keys that ideally meet in 15% of trials may do so in
+    `wide_margin` more. That finds a hash with too few bits.
+    """
+    if columns <= 2 * _WIDE:
+        return _collisions(subject, rows, columns, tolerance, "some columns are used too rarely")
+    subject.require(rows, columns)
+    added = math.isqrt(int(0.15 * columns))
+    rate = Rate(subject, rows, columns, "random", 2 * added, trials.any_mistaken, {"added": added})
+    return _mistakes(rate, wide_margin, "the hash has too few bits, so most columns are never used")
+
+
+@template(
+    lambda subject: sized(
+        [(2, 4), (3, 3), (5, 4), (5, 5), (8, 4), subject.usual, (24, 4), (49, 3), (49, 4)]
+    ),
+    faults=[
+        faults.SharedHash,
+        faults.CancellingSalt,
+        faults.ChainedHash,
+        faults.DoubleHashing,
+        faults.WrappingSeeds,
+        faults.MeanOfRows,
+    ],
+    section=_SECTION,
+    source=_SOURCE,
+    assumes=_ON_RANDOM_KEYS,
+    constants={"tolerance": 0.2, "deep_tolerance": 0.4},
+)
+def rows_are_independent(
+    subject: Subject, rows: int, columns: int, tolerance: float, deep_tolerance: float
+) -> Statement:
+    """Collisions survive the combining of the rows at most 1 + `tolerance` times as often as in
+    the ideal sketch (`deep_tolerance` from 20 rows on)."""
+    if rows < _DEEP:
+        return _collisions(subject, rows, columns, tolerance, "some rows repeat or follow others")
+    wraps = "rows repeat, as when a list of row seeds wraps or a hash runs out of bits"
+    return _collisions(subject, rows, columns, deep_tolerance, wraps)
+
+
+@template(
+    lambda subject: sized([(3, 2), (7, 3), (9, 4), subject.usual]),
+    faults=[faults.SharedSigns],
+    applies=lambda subject: subject.signed,
+    section=_SECTION,
+    source=_SOURCE,
+    assumes=_ON_RANDOM_KEYS,
+    constants={"tolerance": 0.3},
+)
+def signs_are_independent(subject: Subject, rows: int, columns: int, tolerance: float) -> Statement:
+    """Collisions in different rows push an estimate the same way at most 1 + `tolerance` times
+    as often as with independent signs."""
+    return _collisions(subject, rows, columns, tolerance, "the rows' signs are not independent")
+
+
+TEMPLATES = (keys_are_told_apart, columns_are_uniform, rows_are_independent, signs_are_independent)
