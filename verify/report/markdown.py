@@ -56,12 +56,7 @@ def _blocks(results: Results) -> Iterator[str]:
         yield _table(overview.drift_table(moved)) if moved else ""
     for result in surprises[:_EXPLAINED]:
         yield _folded(f"Why: {status(result)}", _fenced(explain(result)), result.id)
-    for found in results.calibrations:
-        facts = tuple(overview.calibration_facts(found))
-        yield from _panel(
-            Panel(title=f"{found.claim}.{found.constant}", text=found.message, facts=facts)
-        )
-    for panel in results.panels:
+    for panel in overview.panels(results):
         yield from _panel(panel)
     expected = [claim for claim in results.claims if claim.as_expected]
     yield _bullets(

@@ -2,12 +2,21 @@
 
 from collections import Counter
 
-from verify.exhibits import Table
+from verify.exhibits import Panel, Table
 from verify.report.strings import constant, counted, digits_apart, interval, number
 from verify.report.wording import STATUSES, case_name, status
 from verify.results import WORST_FIRST, Calibration, Change, Comparison, Drift, Result, Results
 
 PARTIAL = "Partial run: it was interrupted or ran out of time, so it cannot count as a pass."
+
+TITLES = {
+    "run": "Verification report",
+    "audit": "Audit",
+    "calibrate": "Calibration of constants",
+    "compare": "Comparison with a baseline",
+    "faults": "Faults against claims",
+    "tune": "The smallest sketch",
+}
 
 _CHANGE_ORDER = ("regression", "loosened", "missing", "constant", "improvement", "added")
 _PHRASES = {
@@ -108,7 +117,13 @@ def sensitivity_text(comparison: Comparison) -> str:
 
 
 def moved_first(comparison: Comparison) -> list[Drift]:
-    return sorted(comparison.drifts, key=lambda d: ("worse", "better", "same").index(d.status))
+    """Worse, better and then the same, each by the size of its move beside its bound."""
+
+    def order(drift: Drift) -> tuple[int, float]:
+        move = abs((drift.after or 0.0) - (drift.before or 0.0)) / abs(drift.bound or 1.0)
+        return ("worse", "better", "same").index(drift.status), -move
+
+    return sorted(comparison.drifts, key=order)
 
 
 def drift_table(drifts: list[Drift]) -> Table:
@@ -131,7 +146,7 @@ def drift_table(drifts: list[Drift]) -> Table:
     )
 
 
-def calibration_facts(calibration: Calibration) -> list[tuple[str, str]]:
+def _calibration_facts(calibration: Calibration) -> list[tuple[str, str]]:
     """Name and value of everything that the calibration found."""
     found = calibration
     digits = max(
@@ -161,3 +176,17 @@ def is_matrix(table: Table) -> bool:
     """Whether a table is many columns of verdicts, which are best shown as symbols."""
     cells = [cell for row in table.rows for cell in row[1:] if len(cell) > 1]
     return len(table.header) > 5 and 2 * sum(cell in WORST_FIRST for cell in cells) > len(cells)
+
+
+def panels(results: Results) -> list[Panel]:
+    """The run's own panels, and one for each calibration."""
+    return [*results.panels, *map(_calibration_panel, results.calibrations)]
+
+
+def _calibration_panel(calibration: Calibration) -> Panel:
+    return Panel(
+        title=f"{calibration.claim}.{calibration.constant}",
+        text=calibration.message,
+        facts=tuple(_calibration_facts(calibration)),
+        figures=(calibration.figure,) if calibration.figure else (),
+    )

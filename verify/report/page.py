@@ -1,11 +1,104 @@
 """The report as one offline web page."""
 
-from html import escape
+import base64
+import hashlib
+import operator
+import re
+from functools import cache
+from importlib.resources import files
 
-from verify.report.text import explain, summary_lines
+import jinja2
+from markupsafe import Markup, escape
+
+from verify.report import outline, overview, strings, wording
+from verify.report.formulas import typeset
+from verify.report.plots import selection
 from verify.results import Results
+
+MAX_ROWS = 250
+"""Of one table. `results.json` has them all."""
+
+_STYLES = ("theme.css", "layout.css", "claims.css", "plots.css")
 
 
 def page(results: Results) -> str:
-    text = "\n\n".join(["\n".join(summary_lines(results)), *map(explain, results.claims)])
-    return f'<!doctype html><meta charset="utf-8"><title>tailcheck</title><pre>{escape(text)}</pre>'
+    style, script = "".join(map(_asset, _STYLES)), _asset("report.js")
+    entries = outline.entries(results)
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            results=results,
+            entries=entries,
+            anchors={entry.result.id: entry.anchor for entry in entries},
+            sections=outline.sections(entries),
+            style=Markup(style),
+            script=Markup(script),
+            policy=(
+                f"default-src 'none'; style-src '{_digest(style)}'; "
+                f"script-src '{_digest(script)}'; base-uri 'none'; form-action 'none'"
+            ),
+        )
+    )
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("verify.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_visible,
+    )
+    environment.globals.update(
+        overview=overview, wording=wording, selection=selection, typeset=typeset, max_rows=MAX_ROWS
+    )
+    environment.filters.update(
+        abridged=strings.abridged,
+        constant=strings.constant,
+        counted=strings.counted,
+        number=strings.number,
+        one_line=strings.one_line,
+        paragraphs=_paragraphs,
+        prose=_prose,
+        signs=_signs,
+        thousands="{:,}".format,
+    )
+    environment.tests.update(brief=lambda fact: len(fact[1]) <= 24, contains=operator.contains)
+    return environment
+
+
+def _asset(name: str) -> str:
+    return (files("verify.report") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+
+
+def _visible(value: object) -> object:
+    return strings.printable(value) if type(value) is str else value
+
+
+def _prose(text: str) -> Markup:
+    """Escaped text, in which `backticks` mark code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(strings.printable(text))))
+
+
+def _paragraphs(text: str) -> Markup:
+    """Prose split at blank lines. A list or an indented block keeps its lines."""
+    blocks = [block for block in re.split(r"\n\s*\n", text) if block.strip()]
+    return Markup().join(
+        Markup(
+            '<p class="lines">{}</p>'
+            if re.search(r"(?m)^(\s|[-*] |\d+\. )", block)
+            else "<p>{}</p>"
+        ).format(_prose(block))
+        for block in blocks
+    )
+
+
+def _signs(bound: str) -> str:
+    return bound.replace("<=", "≤").replace(">=", "≥")

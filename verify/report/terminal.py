@@ -56,11 +56,8 @@ def print_results(results: Results, console: Console) -> None:
                 out.line(f"  {one_line(message, 600)}")
             if len(messages) > _WARNINGS:
                 out.line(f"  ... and {len(messages) - _WARNINGS:,} more in the report")
-    for panel in results.panels:
+    for panel in overview.panels(results):
         out.panel(panel)
-    for found in results.calibrations:
-        facts = tuple(overview.calibration_facts(found))
-        out.panel(Panel(title=f"{found.claim}.{found.constant}", text=found.message, facts=facts))
     _print_comparison(results, out)
     _print_closing(results, out)
 
@@ -146,7 +143,7 @@ class _Printer:
         """Verdicts by their initials under numbered columns, with a key to both."""
         corner, *names = rows[0]
         numbers = [str(number) for number in range(1, len(names) + 1)]
-        initials: dict[str, str] = {name: name[0].upper() for name in WORST_FIRST} | {"pass": "."}
+        initials = {str(name): name[0].upper() for name in WORST_FIRST} | {"pass": "."}
         self._grid([[corner, *numbers], *rows[1:]], spelt=initials, gap=" ")
         self.line("  ".join(f"{initial} {name}" for name, initial in initials.items()), "dim")
         for number, name in zip(numbers, names, strict=True):

@@ -1,10 +1,13 @@
 """What every output says about a case and a claim, so that they all say the same."""
 
+import math
+import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from verify.report.strings import counted, digits_apart, interval, number
-from verify.results import CaseResult, Result
+from verify.results import WORST_FIRST, CaseResult, Interval, Relation, Result
 
 STATUSES = ("fail", "unexpected pass", "error", "inconclusive", "vacuous", "pass", "erratum")
 """A verdict in the light of what was expected, most urgent first."""
@@ -74,6 +77,24 @@ def finding(case: CaseResult) -> str:
     return ""
 
 
+def approach(case: CaseResult) -> str:
+    """How near the closest case of a pass came to its bound."""
+    share = case.pressure or 0.0
+    digits = digits_apart([100 * share], [100.0]) if share > 0.99 else 2
+    percent = f"{number(100 * share, digits)}%"
+    if case.relation == "within":
+        if not case.tolerance:
+            return "The claim allows no tolerance."
+        return f"The closest estimate uses {percent} of the tolerance."
+    if case.estimate is None or case.bound is None:
+        return ""
+    if case.bound <= 0 or case.estimate < 0:
+        return f"The closest estimate is {number(abs(case.estimate - case.bound))} from its bound."
+    if case.relation == ">=":
+        return f"The bound is {percent} of the closest estimate."
+    return f"The closest estimate reaches {percent} of its bound."
+
+
 def case_name(case: CaseResult) -> str:
     return " ".join(filter(None, [case.title, case.label and f"[{case.label}]"]))
 
@@ -114,3 +135,50 @@ def warnings(result: Result) -> list[str]:
     """The distinct messages of a claim's passing cases."""
     passing = (case for case in result.cases if case.verdict == "pass")
     return list(dict.fromkeys(case.message for case in passing if case.message))
+
+
+def limits(relation: Relation, bound: float | None, tolerance: float | None) -> Interval:
+    """The least and the most that a claim allows."""
+    if bound is None:
+        return None, None
+    least, most = bound - (tolerance or 0.0), bound + (tolerance or 0.0)
+    return None if relation == "<=" else least, None if relation == ">=" else most
+
+
+def urgency(case: CaseResult) -> tuple[int, bool, float]:
+    """A key that sorts failures first, and then the cases closest to their bounds."""
+    shrunk = case.verdict == "fail" and case.generated
+    pressure = -math.inf if case.pressure is None else case.pressure
+    return WORST_FIRST.index(case.verdict), not shrunk, -pressure
+
+
+def most_telling(cases: Sequence[CaseResult], limit: int) -> list[CaseResult]:
+    """The most urgent cases, in their own order."""
+    ranked = sorted(range(len(cases)), key=lambda index: urgency(cases[index]))
+    return [cases[index] for index in sorted(ranked[:limit])]
+
+
+def short_names(cases: Sequence[CaseResult]) -> tuple[str, list[str]]:
+    """The settings that all the cases share, and for each a name made of the rest."""
+    settings = [_settings(case.title) for case in cases]
+    shared = []
+    if len(cases) > 1:
+        shared = [setting for setting in settings[0] if all(setting in own for own in settings)]
+    names = []
+    for case, own in zip(cases, settings, strict=True):
+        rest = ", ".join(setting for setting in own if setting not in shared)
+        names.append(": ".join(filter(None, [case.label, rest])))
+    return ", ".join(shared), names
+
+
+def _settings(title: str) -> list[str]:
+    """A title split at the commas between its parameters, and not at those inside a value."""
+    settings: list[str] = []
+    depth = 0
+    for piece in re.split(r", (?=\w+=)", title):
+        if depth > 0:
+            settings[-1] += f", {piece}"
+        elif piece:
+            settings.append(piece)
+        depth += sum(map(piece.count, "([{")) - sum(map(piece.count, ")]}"))
+    return settings

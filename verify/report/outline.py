@@ -1,0 +1,85 @@
+"""The claims of a page: their sections, anchors and links to one another."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from verify.report.wording import status
+from verify.results import Calibration, Result, Results
+
+
+@dataclass(frozen=True)
+class Link:
+    relation: str
+    id: str
+    target: "Entry | None"  # None when that claim is not in this run
+
+
+@dataclass(eq=False)
+class Entry:
+    """A claim in its place on the page."""
+
+    result: Result
+    anchor: str
+    status: str
+    links: list[Link] = field(default_factory=list)
+    calibrations: dict[str, Calibration] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    anchor: str
+    entries: Sequence[Entry]
+
+
+def entries(results: Results) -> list[Entry]:
+    listed: dict[str, Entry] = {}
+    for index, result in enumerate(results.claims):
+        anchor = "claim-" + re.sub(r"[^\w.-]+", "-", result.id, flags=re.ASCII)
+        while anchor in listed:
+            anchor += f"-{index}"
+        listed[anchor] = Entry(result, anchor, status(result))
+    by_id = {entry.result.id: entry for entry in listed.values()}
+    for entry in listed.values():
+        entry.links = [_link(entry, id, by_id.get(id)) for id in entry.result.see_also]
+    # An erratum and its corrected form point at each other, whichever of them declared it.
+    for entry in listed.values():
+        for target in [link.target for link in entry.links if link.relation != "See also"]:
+            if target and all(link.target is not entry for link in target.links):
+                target.links.append(_link(target, entry.result.id, entry))
+    for calibration in results.calibrations:
+        if calibration.claim in by_id:
+            by_id[calibration.claim].calibrations[calibration.constant] = calibration
+    return list(listed.values())
+
+
+def sections(listed: Sequence[Entry]) -> list[Section]:
+    """Numbered sections in order, then the others as given, the appendix, and the errata."""
+    groups: dict[str, list[Entry]] = {}
+    for entry in listed:
+        if entry.status != "erratum":
+            groups.setdefault(entry.result.section, []).append(entry)
+    untitled = "Claims" if len(groups) == 1 else "Other claims"
+    found = [
+        Section(title or untitled, f"section-{index}", groups[title])
+        for index, title in enumerate(sorted(groups, key=_section_order), 1)
+    ]
+    errata = [entry for entry in listed if entry.status == "erratum"]
+    errata.sort(key=lambda entry: _section_order(entry.result.section))
+    return [*found, Section("Errata", "errata", errata)] if errata else found
+
+
+def _section_order(title: str) -> tuple[int, list[int]]:
+    numbered = re.search(r"(?<![\w.-])\d{1,9}(\.\d{1,9})*", title)
+    numbers = [int(part) for part in numbered[0].split(".")] if numbered else []
+    if appendix := re.match(r"(?i)appendix\b(?: ([a-z])\b)?", title):
+        letter = ord(appendix[1].upper()) if appendix[1] else 0
+        return 2, [letter, *map(int, re.findall(r"\d{1,9}", title))]
+    return (0 if numbers else 1), numbers
+
+
+def _link(entry: Entry, id: str, target: Entry | None) -> Link:
+    own, other = entry.result.expected, target.result.expected if target else "pass"
+    relations = {("fail", "pass"): "Corrected form", ("pass", "fail"): "Corrects"}
+    return Link(relations.get((own, other), "See also"), id, target)
