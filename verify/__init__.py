@@ -8,6 +8,7 @@ from verify.language.quantity import Exact, Quantity
 from verify.language.sampled import Distance, Exponent, Mean, Pr, Quantile, Tail
 from verify.language.samplers import Sampler, Variable, one_at_a_time
 from verify.language.statement import Always, Statement
+from verify.regression.baselines import compare
 from verify.results import CaseResult, Result, Results
 from verify.storage import load_results
 
@@ -34,6 +35,7 @@ __all__ = [
     "assume",
     "check",
     "claim",
+    "compare",
     "load_results",
     "one_at_a_time",
 ]

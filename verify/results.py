@@ -4,6 +4,7 @@ These classes are also the stored format: a new field needs a default, and no fi
 its meaning, so that every earlier file still opens.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -124,11 +125,22 @@ class Result:
         settling = [case for case in self.cases if case.verdict == self.verdict]
         if self.verdict == "fail":
             # A search lists its shrunk counterexample first.
-            return next((case for case in settling if case.generated), None) or _closest(settling)
-        return _closest(settling)
+            return next((case for case in settling if case.generated), None) or closest(settling)
+        return closest(settling)
 
 
-def _closest(cases: list[CaseResult]) -> CaseResult | None:
+def overall(cases: Iterable[CaseResult]) -> Verdict:
+    """The verdict of several cases together."""
+    verdicts = {case.verdict for case in cases}
+    return next((verdict for verdict in WORST_FIRST if verdict in verdicts), "vacuous")
+
+
+def highest_pressure(cases: Iterable[CaseResult]) -> float | None:
+    return max((case.pressure for case in cases if case.pressure is not None), default=None)
+
+
+def closest(cases: Iterable[CaseResult]) -> CaseResult | None:
+    """The case that came nearest its bound, or went furthest past it."""
     return max(
         cases, key=lambda case: -1e308 if case.pressure is None else case.pressure, default=None
     )

@@ -1,0 +1,1 @@
+"""Regression checks: telling a real drift between two runs from noise."""

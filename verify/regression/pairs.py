@@ -1,0 +1,138 @@
+"""One case in two runs, and whether its measurement moved."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from verify.exhibits import finite
+from verify.results import CaseResult, Drift, Interval, Point, Result
+
+# Two intervals part when the drift is the sum of their half-widths. This much more covers about
+# three standard errors of the estimates.
+_POWER_MARGIN = 1.35
+_EXACT_TOLERANCE = 1e-6  # relative; computed values differ in their last digits between machines
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One listed case of a claim in both runs."""
+
+    claim: str
+    old: CaseResult
+    new: CaseResult
+
+    def points(self) -> list[tuple[int, Point, int, Point]]:
+        if self.old.relation != self.new.relation or not (self.old.interval and self.new.interval):
+            return []
+        old = {f"{point.at:.9g}": (index, point) for index, point in enumerate(_points(self.old))}
+        return [
+            (*old[at], index, point)
+            for index, point in enumerate(_points(self.new))
+            if (at := f"{point.at:.9g}") in old
+        ]
+
+    def drift(self, rung: str) -> Drift | None:
+        """The drift of the point that got worse, or else of the one nearest its bound."""
+        drifts = []
+        for old_index, old, new_index, new in self.points():
+            before = _interval(self.old, old, old_index, rung)
+            after = _interval(self.new, new, new_index, rung)
+            if before is None or after is None:
+                continue
+            where = f" at {self.new.axis}={new.at:g}" if self.new.curve else ""
+            drift = Drift(
+                claim=self.claim,
+                case=case_name(self.new) + where,
+                status=self._status(before, after, new.bound),
+                before=old.estimate,
+                after=new.estimate,
+                before_interval=before,
+                after_interval=after,
+                bound=new.bound,
+                detectable=finite(
+                    _POWER_MARGIN * (self._reach(old, before) + self._reach(new, after))
+                ),
+            )
+            rank = ("worse", "better", "same").index(drift.status)
+            drifts.append((rank, new.at != self.new.at, drift))
+        return min(drifts, key=lambda ranked: ranked[:2])[2] if drifts else None
+
+    def _status(
+        self, before: Interval, after: Interval, bound: float | None
+    ) -> Literal["worse", "better", "same"]:
+        (old_least, old_most), (new_least, new_most) = (
+            self._badness(interval, bound or 0.0) for interval in (before, after)
+        )
+        return "worse" if new_least > old_most else "better" if new_most < old_least else "same"
+
+    def _badness(self, interval: Interval, target: float) -> tuple[float, float]:
+        """The interval, on a scale where more is worse."""
+        low, high = _ends(interval)
+        if self.new.relation == "within":
+            return max(low - target, target - high, 0.0), max(high - target, target - low)
+        return (low, high) if self.new.relation == "<=" else (-high, -low)
+
+    def _reach(self, point: Point, interval: Interval) -> float:
+        """How far the interval extends from its estimate in the worse direction."""
+        if point.estimate is None:
+            return math.inf
+        low, high = _ends(interval)
+        up, down = high - point.estimate, point.estimate - low
+        return {"<=": up, ">=": down}.get(self.new.relation, max(up, down))
+
+    def is_loosened(self) -> bool:
+        old_width, new_width = self.old.tolerance or 0.0, self.new.tolerance or 0.0
+        if self.new.relation == "within":
+            return new_width > old_width * (1 + _EXACT_TOLERANCE)
+        sign = 1 if self.new.relation == "<=" else -1
+        return any(
+            sign * (new.bound - old.bound) > _EXACT_TOLERANCE * abs(old.bound)
+            for _, old, _, new in self.points()
+            if old.bound is not None and new.bound is not None
+        )
+
+
+def listed(claim: Result) -> dict[tuple[str, str], CaseResult]:
+    # Generated inputs differ from run to run, so they count only through the verdict.
+    return {
+        (case.key or repr(case.parameters), case.label): case
+        for case in claim.cases
+        if not case.generated
+    }
+
+
+def paired(old: Result, new: Result) -> list[Pair]:
+    if "fail" in (old.expected, new.expected):
+        return []  # there is no better or worse way for a known falsehood to be false
+    before = listed(old)
+    return [Pair(new.id, before[key], case) for key, case in listed(new).items() if key in before]
+
+
+def _points(case: CaseResult) -> tuple[Point, ...]:
+    return case.curve or (
+        Point(
+            at=0.0,
+            verdict=case.verdict,
+            estimate=case.estimate,
+            interval=case.interval or (None, None),
+            bound=case.bound,
+        ),
+    )
+
+
+def _interval(case: CaseResult, point: Point, index: int, rung: str) -> Interval | None:
+    if case.samples:
+        stored = case.ladder.get(rung, ())
+        return stored[index] if index < len(stored) else None
+    low, high = _ends(point.interval)
+    slop = _EXACT_TOLERANCE * (abs(point.estimate or 0.0) + 1e-6 * abs(point.bound or 0.0))
+    return finite(low - slop), finite(high + slop)
+
+
+def _ends(interval: Interval) -> tuple[float, float]:
+    low, high = interval
+    return -math.inf if low is None else low, math.inf if high is None else high
+
+
+def case_name(case: CaseResult) -> str:
+    return "; ".join(part for part in (case.title, case.label) if part)
