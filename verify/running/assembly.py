@@ -1,13 +1,13 @@
 """From the outcomes of a claim's jobs to its one result."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from verify.errors import UsageError, describe
 from verify.exhibits import Figure
 from verify.language.claim import Claim
-from verify.results import WORST_FIRST, CaseResult, Evidence, Result, Verdict
+from verify.results import CaseResult, Evidence, Result, Verdict, overall
 from verify.running.plan import Outcome
 
 _WEAKEST_FIRST: tuple[Evidence, ...] = ("asymptotic", "finite-sample", "examples", "exact")
@@ -54,8 +54,7 @@ def with_figures(claim: Claim, result: Result) -> Result:
     return replace(result, figures=figures)
 
 
-def _verdict(claim: Claim, cases: Iterable[CaseResult]) -> Verdict:
-    verdicts = {case.verdict for case in cases}
-    if claim.expect == "fail" and "error" in verdicts:
+def _verdict(claim: Claim, cases: Sequence[CaseResult]) -> Verdict:
+    if claim.expect == "fail" and any(case.verdict == "error" for case in cases):
         return "error"  # or the expected failure would hide it
-    return next((verdict for verdict in WORST_FIRST if verdict in verdicts), "vacuous")
+    return overall(cases)

@@ -81,7 +81,7 @@ class Dispatcher:
         job = self._jobs[task.job]
         if job.claim.timeout is None:
             return None
-        calls = job.claim.max_examples if job.kind == "search" else 1
+        calls = 1 if job.kind == "case" else job.claim.max_examples
         return job.claim.timeout * calls + 2 * SLICE_SECONDS
 
     def _next_task(self) -> Task | None:

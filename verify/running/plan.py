@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from verify import encoding
+from verify.errors import UsageError, describe
 from verify.language.claim import Claim
 from verify.results import CaseResult
 from verify.running.schedule import Budget
@@ -57,9 +58,12 @@ class Input:
 
 @dataclass(frozen=True)
 class Job:
-    """One input to judge, or one search to run from the fixed arguments in `input`."""
+    """One input to judge, or one search to run from the fixed arguments in `input`.
 
-    kind: Literal["case", "search"]
+    A "scout" is a search that only names its finalists, with their scores, and judges none.
+    """
+
+    kind: Literal["case", "search", "scout"]
     claim: Claim
     input: Input
     seed: int
@@ -84,6 +88,17 @@ class Job:
         """The job that judges an input of this search, on samples the search never saw."""
         share = self.error_rate / (self.claim.max_examples + CONFIRMATIONS)
         return replace(self, kind="case", input=generated, error_rate=share)
+
+    def restored(self, parameters: Mapping[str, Any]) -> "Job":
+        """The job for an input of this search that a result stored."""
+        try:
+            drawn = {name: encoding.decode(parameters[name]) for name in self.claim.given}
+        except Exception as error:
+            raise UsageError(
+                f"The stored input does not fit {self.claim.id} ({describe(error)}). Run the whole "
+                "claim to search again."
+            ) from None
+        return self.found(self.input.extended(drawn))
 
 
 @dataclass(frozen=True)

@@ -90,6 +90,6 @@ def _workers(jobs: list[Job], execution: Execution) -> Workers:
     stoppable = execution.deadline < math.inf or any(job.claim.timeout for job in jobs)
     if not execution.processes and not stoppable:
         return Inline(bench)
-    if any(job.kind == "search" for job in jobs):
+    if any(job.kind != "case" for job in jobs):
         import verify.running.search  # noqa: F401  (imported once here, not in every fork)
     return Processes(bench, max(execution.processes, 1))

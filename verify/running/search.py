@@ -9,7 +9,7 @@ import contextlib
 import copy
 import hashlib
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +18,7 @@ import hypothesis
 from hypothesis import HealthCheck, Phase, strategies
 
 from verify import encoding
-from verify.results import WORST_FIRST, CaseResult, Verdict
+from verify.results import WORST_FIRST, CaseResult, Verdict, highest_pressure, overall
 from verify.running.plan import CONFIRMATIONS, Input, Job, Outcome
 from verify.running.schedule import Budget
 from verify.running.trial import Trial, trouble
@@ -46,17 +46,9 @@ def search(job: Job) -> Outcome:
     return Outcome(replace(job.input, title=job.input.title or "generated inputs").mark([case]))
 
 
-def _verdict(cases: Iterable[CaseResult]) -> Verdict:
-    return min((case.verdict for case in cases), key=WORST_FIRST.index)
-
-
-def _pressure(cases: Iterable[CaseResult]) -> float | None:
-    return max((case.pressure for case in cases if case.pressure is not None), default=None)
-
-
 def _urgency(cases: Cases) -> tuple[bool, float]:
-    pressure = _pressure(cases)
-    return _verdict(cases) in ("fail", "error"), -1e308 if pressure is None else pressure
+    pressure = highest_pressure(cases)
+    return overall(cases) in ("fail", "error"), -1e308 if pressure is None else pressure
 
 
 class _Search:
@@ -71,9 +63,11 @@ class _Search:
     def run(self) -> Outcome:
         self._explore(self._admit)
         queue = sorted(self._inputs, key=lambda key: _urgency(self._screened[key]), reverse=True)
+        if self._job.kind == "scout":
+            return Outcome(tuple(case for key in queue[:FINALISTS] for case in self._screened[key]))
         undecided = 0
         for key in queue:
-            verdict = _verdict(self._judge(self._inputs[key]))
+            verdict = overall(self._judge(self._inputs[key]))
             if verdict in ("fail", "error"):
                 smallest = self._shrink(self._inputs[key], verdict)
                 return Outcome(self._judged[smallest.key], len(self._judged))
@@ -81,7 +75,7 @@ class _Search:
             if undecided == _UNDECIDED_LIMIT:
                 break
         ranked = sorted(self._judged.values(), key=_urgency, reverse=True)
-        ranked.sort(key=lambda cases: WORST_FIRST.index(_verdict(cases)))
+        ranked.sort(key=lambda cases: WORST_FIRST.index(overall(cases)))
         return Outcome(tuple(itertools.chain(*ranked[:FINALISTS])), len(self._judged))
 
     def _admit(self, candidate: Input) -> None:
@@ -109,8 +103,8 @@ class _Search:
         def explore(drawn: dict[str, Any]) -> None:
             candidate = self._input({name: drawn[name] for name in claim.given})
             cases = self._screen(candidate)
-            hypothesis.assume(_verdict(cases) != "vacuous")
-            if (pressure := _pressure(cases)) is not None:
+            hypothesis.assume(overall(cases) != "vacuous")
+            if (pressure := highest_pressure(cases)) is not None:
                 hypothesis.target(pressure)
             visit(candidate)
 
@@ -167,7 +161,7 @@ class _Search:
             )
             if any(case.samples for case in cases):
                 cases = self._evaluate(candidate, self._job.found(candidate).budget())
-            missed = certain and _verdict(cases) not in ("fail", "error")
+            missed = certain and overall(cases) not in ("fail", "error")
             self._judged[candidate.key] = certain if missed else cases
         return self._judged[candidate.key]
 
@@ -181,9 +175,9 @@ class _Search:
 
         def probe(candidate: Input) -> bool:
             screened = self._screen(candidate)
-            if _verdict(screened) == "inconclusive" and next(sampled) < _SAMPLED_PROBES:
+            if overall(screened) == "inconclusive" and next(sampled) < _SAMPLED_PROBES:
                 screened = self._evaluate(candidate, budget)
-            return _verdict(screened) == verdict
+            return overall(screened) == verdict
 
         def visit(candidate: Input) -> None:
             if candidate.key not in probes:
@@ -197,6 +191,6 @@ class _Search:
         with contextlib.suppress(_Found, hypothesis.errors.HypothesisException):
             self._explore(visit)
         for candidate in list(suspects.values())[::-1][:CONFIRMATIONS]:
-            if _verdict(self._judge(candidate)) == verdict:
+            if overall(self._judge(candidate)) == verdict:
                 return candidate
         return failing

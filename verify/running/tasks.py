@@ -55,7 +55,7 @@ class Advance:
 
     def __call__(self, bench: Bench) -> Outcome | Paused:
         job = bench.jobs[self.job]
-        if job.kind == "search":
+        if job.kind != "case":
             from verify.running.search import search  # Hypothesis is slow to import
 
             return search(job)

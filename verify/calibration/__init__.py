@@ -1,0 +1,1 @@
+"""Finding the tightest value of a claim's constants."""
