@@ -1,0 +1,3 @@
+from tailcheck.cli import main
+
+main()

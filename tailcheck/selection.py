@@ -1,0 +1,110 @@
+"""Choosing claims by keyword, or one case to replay."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from verify import Claim, UsageError, load_results
+from verify.errors import unknown
+from verify.running.plan import Plan
+
+_TOKEN = re.compile(r"(\(|\)|(?<![^\s()])(?:and|or|not)(?![^\s()]))")
+
+
+def by_id(claims: Sequence[Claim], name: str) -> Claim:
+    for claim in claims:
+        if claim.id == name:
+            return claim
+    raise unknown("claim", name, (claim.id for claim in claims))
+
+
+def by_keyword(claims: Sequence[Claim], expression: str | None) -> list[Claim]:
+    """The claims whose id or source has the words, which `and`, `or` and `not` may join."""
+    if not expression:
+        return list(claims)
+    chosen = [claim for claim in claims if _matches(expression, f"{claim.id}\n{claim.source}")]
+    if not chosen:
+        hint = unknown("claim", expression, (claim.id for claim in claims))
+        raise UsageError(f"-k selects nothing. {hint}")
+    return chosen
+
+
+def _matches(expression: str, text: str) -> bool:
+    if expression.lower() in text.lower():
+        return True
+    if not re.search(r"\b(and|or|not)\b|^\(", expression):
+        return False
+    tokens = [token.strip() for token in _TOKEN.split(expression) if token.strip()][::-1]
+
+    def take(word: str) -> bool:
+        return bool(tokens and tokens[-1] == word and tokens.pop())
+
+    def either() -> bool:
+        value = both()
+        return (either() or value) if take("or") else value
+
+    def both() -> bool:
+        value = single()
+        return (both() and value) if take("and") else value
+
+    def single() -> bool:
+        if take("not"):
+            return not single()
+        if take("("):
+            value = either()
+            if take(")"):
+                return value
+        elif tokens and not _TOKEN.fullmatch(tokens[-1]):
+            return tokens.pop().lower() in text.lower()
+        raise malformed
+
+    malformed = UsageError(f"Cannot read -k {expression!r}. Write it like 'tail and not deep'.")
+    value = either()
+    if tokens:
+        raise malformed
+    return value
+
+
+def one_case(whole: Plan, key: str, stored: str | None) -> Plan:
+    """The plan for one case. A generated one needs its input: JSON, or a results file."""
+    for job in whole.jobs:
+        if job.kind == "case" and job.input.key == key:
+            return replace(whole, jobs=(job,), whole=False)
+        if job.kind == "search" and job.input.key == key.partition(".")[0] and stored:
+            found = job.restored(_parameters(whole.claim.id, key, stored))
+            return replace(whole, jobs=(found,), whole=False)
+    raise UsageError(
+        f"Claim {whole.claim.id} has no case {key!r}. Its cases may have changed, and a generated "
+        f"one needs --input. To run them all, use --case {whole.claim.id}."
+    )
+
+
+def _parameters(claim_id: str, key: str, stored: str) -> dict[str, Any]:
+    if stored.lstrip().startswith("{"):
+        try:
+            return dict(json.loads(stored))
+        except (ValueError, RecursionError) as error:
+            raise UsageError(f"--input is not valid JSON ({error}). Copy it whole.") from None
+    for claim in load_results(Path(stored)).claims:
+        for case in claim.cases:
+            if (claim.id, case.key) == (claim_id, key):
+                return case.parameters
+    raise UsageError(f"{stored} no longer holds case {key}. Use --case {claim_id} to search again.")
+
+
+def constants_named(claims: Sequence[Claim], name: str) -> dict[Claim, list[str]]:
+    """The constants that `ID`, `ID.CONSTANT` or `all` stands for, by claim."""
+    claim_id, _, constant = name.partition(".")
+    if name == "all":
+        claims = [claim for claim in claims if claim.expect == "pass"]
+    else:
+        claims = [by_id(claims, claim_id)]
+    if constant and constant not in claims[0].constants:
+        raise unknown(f"constant of {claim_id}", constant, claims[0].constants)
+    chosen = {c: [constant] if constant else list(c.constants) for c in claims if c.constants}
+    if not chosen:
+        raise UsageError(f"{name} has no constants to calibrate. Declare some with `constants=`.")
+    return chosen

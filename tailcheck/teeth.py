@@ -1,0 +1,156 @@
+"""Proof that claims can fail: their negative controls, and the matrix of seeded faults."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from sketch import faults
+from verify import CaseResult, Claim, Result, Results
+from verify.exhibits import Panel, Table
+from verify.results import Verdict, overall
+from verify.running.plan import Plan, plan
+from verify.running.runner import Execution, run
+
+_DESIGN = "design"
+
+
+def takes_a_design(claim: Claim) -> bool:
+    return _DESIGN in inspect.signature(claim.function).parameters
+
+
+def teeth(claims: Sequence[Claim], seed: int, execution: Execution) -> Results:
+    """Run each control, and each fault through each claim that takes a sketch's design."""
+    claims = [claim for claim in claims if claim.expect == "pass"]
+    controls = {
+        (claim.id, name): _plan(claim.control(name), seed)
+        for claim in claims
+        for name in claim.controls
+    }
+    matrix = {
+        (claim.id, name): _plan(claim.altered({_DESIGN: fault.of}), seed, listed_only=True)
+        for claim in filter(takes_a_design, claims)
+        for name, fault in faults.ALL.items()
+    }
+    found = run([*controls.values(), *matrix.values()], replace(execution, stop_at_failure=True))
+    controlled = dict(zip(controls, found.results, strict=False))
+    faulted = dict(zip(matrix, found.results[len(controls) :], strict=True))
+    summaries, panels = [_controls_summary(claims, controlled, seed)], [_controls_panel(controlled)]
+    if faulted:
+        summaries.append(_faults_summary(faulted, seed))
+        panels.insert(0, _matrix_panel(faulted))
+    return Results(
+        kind="faults",
+        title="Can the claims fail?",
+        seed=seed,
+        claims=tuple(summaries),
+        panels=tuple(panels),
+        partial=found.partial,
+    )
+
+
+def _plan(claim: Claim, seed: int, *, listed_only: bool = False) -> Plan:
+    whole = plan(claim.replace(min_samples=0), seed)
+    listed = tuple(job for job in whole.jobs if job.kind == "case")
+    return replace(whole, jobs=listed) if listed_only and listed else whole
+
+
+Grid = Mapping[tuple[str, str], Result]
+
+
+def _controls_summary(claims: Sequence[Claim], controlled: Grid, seed: int) -> Result:
+    cases = [
+        _case(f"{claim}: {name}", _inverted(result.verdict), result, "the control")
+        for (claim, name), result in controlled.items()
+    ]
+    cases += [
+        CaseResult(
+            parameters={},
+            key=claim.id,
+            title=claim.id,
+            verdict="inconclusive",
+            message="It has no negative control. Declare one with `controls=`.",
+        )
+        for claim in claims
+        if not claim.controls
+    ]
+    statement = "Every claim has a negative control, and every control fails."
+    return _summary("controls_fail", statement, cases, controlled, seed)
+
+
+def _faults_summary(faulted: Grid, seed: int) -> Result:
+    cases = []
+    for fault in faults.ALL:
+        results = [result for (_, name), result in faulted.items() if name == fault]
+        best = next((result for result in results if result.verdict == "fail"), None)
+        verdict: Verdict = "fail" if best is None else "pass"
+        cases.append(_case(fault, verdict, results[0] if best is None else best, "every claim"))
+    statement = "Every seeded fault makes some claim fail."
+    return _summary("faults_are_caught", statement, cases, faulted, seed)
+
+
+def _inverted(verdict: Verdict) -> Verdict:
+    flips: dict[Verdict, Verdict] = {"fail": "pass", "pass": "fail", "vacuous": "fail"}
+    return flips.get(verdict, verdict)
+
+
+def _case(title: str, verdict: Verdict, behind: Result, subject: str) -> CaseResult:
+    cause = behind.worst.message if behind.verdict == "error" and behind.worst else ""
+    return CaseResult(
+        parameters={},
+        key=title,
+        title=title,
+        verdict=verdict,
+        evidence=behind.evidence,
+        message="" if verdict == "pass" else cause or f"No failure was shown by {subject}.",
+    )
+
+
+def _summary(name: str, statement: str, cases: list[CaseResult], runs: Grid, seed: int) -> Result:
+    sampled = any(case.evidence == "finite-sample" for case in cases)
+    return Result(
+        id=name,
+        statement=statement,
+        verdict=overall(cases),
+        evidence="finite-sample" if sampled else "examples",
+        cases=tuple(cases),
+        seed=seed,
+        error_rate=min(1.0, sum(result.error_rate for result in runs.values())),
+    )
+
+
+def _controls_panel(controlled: Grid) -> Panel:
+    rows = tuple((claim, name, result.verdict) for (claim, name), result in controlled.items())
+    return Panel(
+        title="Negative controls",
+        text="Each control alters its claim so that it should be false. `fail` is what is wanted.",
+        tables=(Table(title="Controls", header=("Claim", "Control", "Verdict"), rows=rows),),
+    )
+
+
+def _matrix_panel(faulted: Grid) -> Panel:
+    ids, names = list(dict.fromkeys(claim for claim, _ in faulted)), list(faults.ALL)
+    marks = {"fail": "X", "pass": ".", "vacuous": "-", "inconclusive": "?", "error": "E"}
+    matrix = Table(
+        title="Faults against claims",
+        header=("Claim", *(str(number) for number in range(1, len(names) + 1))),
+        rows=tuple((c, *(marks[faulted[c, name].verdict] for name in names)) for c in ids),
+        caption="X caught, . passed, ? undecided, - not applicable, E error. Listed cases only.",
+    )
+    legend = Table(
+        title="Seeded faults",
+        header=("No.", "Fault", "What is wrong", "Caught by"),
+        rows=tuple(
+            (
+                str(number),
+                name,
+                (inspect.getdoc(faults.ALL[name]) or "").partition("\n")[0],
+                f"{sum(faulted[claim, name].verdict == 'fail' for claim in ids)} of {len(ids)}",
+            )
+            for number, name in enumerate(names, 1)
+        ),
+    )
+    return Panel(
+        title="Seeded faults",
+        text="Each faulty sketch takes the place of Count-Sketch in each claim that runs one.",
+        tables=(matrix, legend),
+    )
