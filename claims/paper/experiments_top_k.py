@@ -1,0 +1,229 @@
+"""Section 9's experiments on the top-k error, E_k."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from claims.paper import _figures
+from sketch import CountSketch, Design, faults
+from sketch.experiments import scaled_top_k_errors
+from sketch.signals import Pareto
+from verify import Mean, Quantile, Quantity, Statement, Variable, claim
+
+_PAPER, _SHORT = Pareto(10**4), Pareto(3000)
+_LEVEL = r"\mathrm{E}[E_k] \simeq \sqrt{k} \, m, \quad m = \frac{1}{R^{0.5} C^{0.8}}"
+_BAND = {"least": 1.4, "most": 2.9}
+_TYPICAL = 2.1  # of E_k / (m sqrt(k)); a variance is the same about any centre
+
+
+def _cases(rows: Iterable[int], columns: Iterable[int], **others: Any) -> dict[str, list[Any]]:
+    designs = [CountSketch(r, c) for r in rows for c in columns]
+    return {"design": designs, **{name: [value] for name, value in others.items()}}
+
+
+def _errors(design: Design, sizes: Sequence[int], signal: Pareto = _PAPER) -> dict[int, Variable]:
+    """E_k / (m sqrt(k)) for each k, from shared trials."""
+    errors = Variable(partial(scaled_top_k_errors, design, signal, sizes))
+    return {k: errors.map(partial(np.take, indices=i, axis=1)) for i, k in enumerate(sizes)}
+
+
+def _mean(error: Variable) -> Quantity:
+    return Mean(error, clip=(0, 7)).named("mean of E_k / (m sqrt(k))")
+
+
+def _levels_off(
+    design: Design, sizes: Sequence[int], least: float, most: float
+) -> dict[str, Statement]:
+    statements = {}
+    for k, error in _errors(design, sizes).items():
+        mean = _mean(error)
+        statements[f"k = {k}: at least"] = (mean >= least).with_histogram(error, np.arange(29) / 4)
+        if design.rows >= 26 and design.columns >= 4 * k:
+            statements[f"k = {k}: at most"] = mean <= most
+    return statements
+
+
+@claim(
+    source="Section 9",
+    section="9. Simulation",
+    formula=_LEVEL,
+    see_also=["top_k_level_as_printed", "top_k_error_by_rows", "top_k_error_by_k"],
+    cases=_cases([26], [50, 70, 100, 200, 400], k=25),
+    constants=_BAND,
+    controls={"half the columns": {"design": faults.HalfColumns.of}},
+    min_samples=300,
+    max_samples=2000,
+    precision=0.15,
+    profiles={
+        "paper": {
+            "cases": _cases([26], [40, 50, 70, 100, 200, 400, 800], k=25),
+            "min_samples": 2000,
+        }
+    },
+    figures=_figures.top_k_by_columns,
+)
+def top_k_error_by_columns(
+    design: Design, k: int, least: float, most: float
+) -> dict[str, Statement]:
+    """On Pareto vectors, the mean top-k error settles at a constant times `m sqrt(k)` once there
+    are enough columns. The constant is a little over 2.
+
+    A trial draws a fresh vector of 10,000 entries and a fresh sketch. The mean of
+    `E_k / (m sqrt(k))`, clipped at 7, is at least `least` at every size. It is at most `most` from
+    the paper's threshold on: 26 rows and 4k columns.
+    """
+    return _levels_off(design, [k], least, most)
+
+
+@claim(
+    source="Section 9",
+    section="9. Simulation",
+    formula=_LEVEL,
+    see_also=["top_k_level_as_printed", "top_k_error_by_columns"],
+    cases=_cases([13, 17, 26, 36, 52], [100], k=25),
+    constants=_BAND,
+    controls={"three row seeds": {"design": faults.WrappingSeeds.of}},
+    min_samples=300,
+    max_samples=2000,
+    precision=0.15,
+    profiles={
+        "paper": {
+            "cases": _cases([13, 17, 21, 26, 36, 52, 104], [100], k=25),
+            "min_samples": 2000,
+        }
+    },
+    figures=_figures.top_k_by_rows,
+)
+def top_k_error_by_rows(design: Design, k: int, least: float, most: float) -> dict[str, Statement]:
+    """On Pareto vectors, the mean top-k error settles at a constant times `m sqrt(k)` once there
+    are enough rows.
+
+    This is the check of `top_k_error_by_columns`, with the columns fixed at 4k and the rows varied.
+    """
+    return _levels_off(design, [k], least, most)
+
+
+@claim(
+    source="Section 9",
+    section="9. Simulation",
+    formula=r"\mathrm{E}[E_k] \approx 3 \sqrt{k} \, m",
+    expect="fail",
+    see_also=["top_k_error_by_columns", "top_k_error_by_rows"],
+    cases=_cases([26], [100], k=25),
+    max_samples=6000,
+)
+def top_k_level_as_printed(design: Design, k: int) -> Statement:
+    """With 10,000 entries, k = 25, 26 rows and 100 columns, the mean top-k error is about 3 times
+    `m sqrt(k)`.
+
+    "About 3" is read as 2.5 to 3.5, and errors are clipped to the range from 1 to 5. The mean
+    measured here is 2.3, and it falls to 2.1 in larger sketches. We do not know the cause of the
+    difference. It is in Count-Sketch's favour, and the scaling that the paper reports stands.
+    """
+    mean = Mean(_errors(design, [k])[k], clip=(1, 5)).named("mean of E_k / (m sqrt(k))")
+    return mean.within(_figures.PAPER_LEVEL, 0.5)
+
+
+@claim(
+    source="Section 9",
+    section="9. Simulation",
+    formula=_LEVEL,
+    see_also=["top_k_error_by_columns", "top_k_error_variance"],
+    cases=_cases([26], [100], sizes=[3, 10, 25, 50, 100]),
+    constants=_BAND,
+    controls={"mean for median": {"design": faults.MeanForMedian.of}},
+    min_samples=500,
+    max_samples=3000,
+    precision=0.1,
+    profiles={"paper": {"min_samples": 5000, "max_samples": 5000}},
+    figures=_figures.top_k_by_k,
+)
+def top_k_error_by_k(
+    design: Design, sizes: list[int], least: float, most: float
+) -> dict[str, Statement]:
+    """On Pareto vectors, the mean top-k error grows as `sqrt(k)` while the sketch is large enough
+    for k.
+
+    This is the check of `top_k_error_by_columns`, with the sketch fixed and k varied. The values
+    of k share each trial.
+    """
+    return _levels_off(design, sizes, least, most)
+
+
+@claim(
+    source="Section 9",
+    section="9. Simulation",
+    formula=r"\Pr[E_k > 2 \, \mathrm{E}[E_k]] \le \frac{c}{k}",
+    see_also=["top_k_error_variance", "set_error"],
+    cases=_cases([26], [100], signal=_SHORT, sizes=[1, 2, 4, 8]),
+    constants={"c": 0.28},
+    controls={"one hash": {"design": faults.OneHash.of}},
+    max_samples=12_000,
+    precision=0.5,
+    profiles={
+        "paper": {
+            "cases": _cases([26], [100], signal=_PAPER, sizes=[1, 2, 4, 8, 25]),
+            "max_samples": 30_000,
+        }
+    },
+)
+def top_k_error_concentrates(
+    design: Design, signal: Pareto, sizes: list[int], c: float
+) -> dict[str, Statement]:
+    """On Pareto vectors, the top-k error exceeds twice its mean with probability at most `c / k`.
+
+    The mean is not known, so the same thing is said of a quantile: the `1 - c/k` quantile of the
+    error is at most twice the mean. The mean is clipped at 7 times `m sqrt(k)`, which only makes
+    the check stricter. Small k decide the constant: the probability falls much faster than 1/k.
+    """
+    return {
+        f"k = {k}": (Quantile(error, 1 - c / k) / _mean(error)).named("quantile / mean") <= 2
+        for k, error in _errors(design, sizes, signal).items()
+        if c < k
+    }
+
+
+@claim(
+    source="Section 9",
+    section="9. Simulation",
+    formula=r"\mathrm{Var}\left(\frac{E_k}{\mathrm{E}[E_k]}\right) \approx \frac{0.6}{k}",
+    see_also=["top_k_error_by_k", "top_k_error_concentrates"],
+    cases=_cases([26], [200], signal=_SHORT, sizes=[3, 6, 12, 25]),
+    constants={"least": 0.28, "most": 0.95},
+    controls={"one hash": {"design": faults.OneHash.of}},
+    max_samples=12_000,
+    precision=0.25,
+    profiles={
+        "paper": {
+            "cases": _cases([26], [400], signal=_PAPER, sizes=[3, 6, 12, 25, 50]),
+            "constants": {"least": 0.45, "most": 0.8},
+            "min_samples": 15_000,
+            "max_samples": 60_000,
+        }
+    },
+    figures=_figures.top_k_variances,
+)
+def top_k_error_variance(
+    design: Design, signal: Pareto, sizes: list[int], least: float, most: float
+) -> dict[str, Statement]:
+    """On Pareto vectors, the variance of the top-k error over its mean is about 0.6/k.
+
+    What is checked is that k times that variance lies between `least` and `most`, in a sketch well
+    above the threshold; the `paper` profile narrows the band. The error is clipped at
+    `3 / sqrt(k)` of its typical value either way, about four standard deviations.
+    """
+    statements = {}
+    for k, error in _errors(design, sizes, signal).items():
+        variance = _k_times_relative_variance(error, k)
+        statements[f"k = {k}: at least"] = variance >= least
+        statements[f"k = {k}: at most"] = variance <= most
+    return statements
+
+
+def _k_times_relative_variance(error: Variable, k: int) -> Quantity:
+    deviation = error.map(lambda value: np.sqrt(k) * (value / _TYPICAL - 1))
+    shift, square = Mean(deviation, clip=(-3, 3)), Mean(deviation.map(np.square), clip=(0, 9))
+    mean = 1 + shift / np.sqrt(k)
+    return ((square - shift * shift) / (mean * mean)).named("k Var(E_k / mean)")
