@@ -70,13 +70,16 @@ class Reading:
 
         return read_counts(path, **asdict(self))
 
+    def changed(self) -> dict[str, object]:
+        """The options that are not at their defaults."""
+        defaults = asdict(Reading())
+        return {name: value for name, value in asdict(self).items() if value != defaults[name]}
+
     def flags(self) -> list[str]:
         """The arguments that give this reading again, not yet quoted for a shell."""
         arguments = []
-        for field in fields(self):
-            value, name = getattr(self, field.name), field.name.replace("_", "-")
-            if value == field.default:
-                continue
+        for option, value in self.changed().items():
+            name = option.replace("_", "-")
             if isinstance(value, bool):
                 arguments.append(f"--{name}" if value else f"--no-{name}")
             else:

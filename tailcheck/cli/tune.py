@@ -1,0 +1,63 @@
+"""`tailcheck tune`: the smallest Count-Sketch for a count file."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tailcheck.cli.reading import CountFile, Reading, print_notes, printable, with_reading_options
+
+
+@with_reading_options
+def tune(
+    file: CountFile,
+    *,
+    error: Annotated[
+        str, typer.Option(metavar="E", help="The error allowed: a count, or a share such as 0.01%.")
+    ],
+    failure: Annotated[
+        str, typer.Option(metavar="P", help="The most that the chance of a larger error may be.")
+    ],
+    top_k: Annotated[
+        int | None, typer.Option(metavar="K", help="Bound the top-K error instead of each key's.")
+    ] = None,
+    claim: Annotated[
+        Path | None, typer.Option(metavar="FILE.py", help="Write the size as a claim for your CI.")
+    ] = None,
+    effort: Annotated[float, typer.Option(help="Multiplies the simulation for --top-k.")] = 1.0,
+    seed: Annotated[int, typer.Option(help="Seeds the simulations.")] = 0,
+    out: Annotated[Path, typer.Option(help="The report's folder.")] = Path("reports/latest"),
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
+    reading: Reading,
+) -> None:
+    """Find the smallest Count-Sketch that meets an error target on your counts."""
+    from tailcheck import tuning
+    from tailcheck.tuning import claim_file, summary
+    from verify.files import require_writable
+    from verify.report import write_report
+
+    counts = reading.read(file)
+    print_notes(counts)
+    if claim is not None:
+        claim_file.prepare(claim, file)
+    require_writable(out)
+    found = tuning.tune(counts, error=error, failure=failure, top_k=top_k, effort=effort, seed=seed)
+
+    lines = [f"{counts.name}: {len(counts.keys):,} keys, total {counts.total:,}"]
+    lines += [summary.headline(found), ""]
+    lines += [f"  {label:<15} {text}" for label, text in summary.facts(found)]
+    lines += ["", *found.notes, summary.ASSUMPTION]
+    if as_json:
+        typer.echo(json.dumps(summary.as_json(found, counts), allow_nan=False))
+    else:
+        typer.echo("\n".join(map(printable, lines)))
+
+    results = summary.as_results(found, counts)
+    write_report(results, out)
+    typer.echo(printable(f"Report: {out / 'report.html'}"), err=as_json)
+    if claim is not None and found.certificate:
+        claim_file.write(claim, found, file, error, reading.changed())
+        typer.echo(printable(f"Claim: tailcheck run {shlex.quote(str(claim))}"), err=as_json)
+    raise typer.Exit(results.exit_code)
