@@ -1,5 +1,6 @@
 """Section 9's experiments on the top-k error, E_k."""
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -223,7 +224,7 @@ def top_k_error_variance(
 
 
 def _k_times_relative_variance(error: Variable, k: int) -> Quantity:
-    deviation = error.map(lambda value: np.sqrt(k) * (value / _TYPICAL - 1))
+    deviation = error.map(lambda value: math.sqrt(k) * (value / _TYPICAL - 1))
     shift, square = Mean(deviation, clip=(-3, 3)), Mean(deviation.map(np.square), clip=(0, 9))
-    mean = 1 + shift / np.sqrt(k)
+    mean = 1 + shift / math.sqrt(k)
     return ((square - shift * shift) / (mean * mean)).named("k Var(E_k / mean)")

@@ -1,0 +1,262 @@
+"""A.1 to A.4: TIM Count-Sketch can be run beside the plain one, and its errors are larger."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from hypothesis import strategies as st
+
+from sketch import CountSketch, Design
+from sketch.appendix.coupling import Coupling
+from sketch.appendix.noise import ETA, Dominated, TailNoise, dominated_lazy_sums, lazy_sum_below
+from sketch.inputs import Floats, Signal
+from sketch.signals import PowerLaw, Spikes
+from verify import Always, Exact, Pr, Statement, Tail, Variable, claim
+
+_SECTION = "Appendix A. Concentration of sets"
+_SPIKES, _POWER_LAW = Spikes(54, 4), PowerLaw(40, scale=30, rounded=True)
+_NOISES = [TailNoise(_SPIKES, 4, 16), TailNoise(_POWER_LAW, 3, 24)]
+_FRACTIONS = np.array([0.25, 0.5, 0.75, 0.999])
+_CAP = 6  # the M of Observation A.3
+
+Pairs = list[tuple[int, int]]
+
+
+@claim(
+    source="Observation A.1",
+    section=_SECTION,
+    formula=r"\Pr[|X| < \epsilon \sigma] \ge \eta \epsilon \;\Rightarrow\; |X| \le \sigma |U|",
+    cases={"weights": [[1], [1, 1], [1, 2, 4, 8], [1] * 40, [30, 30, 1]]},
+    given={"weights": st.lists(st.integers(1, 30), min_size=1, max_size=12)},
+    constants={"eta": ETA},
+    controls={"eta past the small-ball bound": {"eta": 0.6}},
+    max_examples=25,
+    max_samples=20_000,
+    precision=0.1,
+)
+def uniform_noise_dominates(weights: list[int], eta: float) -> dict[str, Statement]:
+    """A symmetric X that is within `epsilon sigma` of zero with probability `eta epsilon` or more
+    can be drawn with a U of the same sign and `|X| <= sigma |U|`, where U is uniform on [-1, 1]
+    with probability `eta` and otherwise infinite. Under Corollary 3.2, `eta` = 1/7 will do.
+
+    X adds each weight with probability 1/2, under a random sign. The hypothesis is computed for
+    every epsilon up to 1, and the coupling is built and checked draw by draw.
+    """
+    values = np.array(weights, dtype=np.float64)
+    sigma, everything = math.sqrt(values @ values / 2), np.ones((1, len(values)), dtype=bool)
+    # The ratio is least just before each jump of the distribution function, or at epsilon = 1.
+    radii = np.minimum(np.arange(1, math.ceil(sigma) + 1), sigma)
+    small = lazy_sum_below(values, everything)[0, np.ceil(radii).astype(int)]
+
+    def draw(rng: np.random.Generator, size: int) -> Floats:
+        return np.column_stack(dominated_lazy_sums(values, everything.repeat(size, 0), rng, eta))
+
+    pair = Variable(draw)
+    ratio = Exact((small * sigma / radii).min(), error=1e-9).named("least probability / epsilon")
+    u = Tail(pair.map(lambda p: abs(p[:, 1])), _FRACTIONS, axis="u").named("Pr[|U| > u]")
+    return {
+        "hypothesis": ratio >= eta,
+        "coupling": Always(pair.map(lambda p: Dominated(p[:, 0], sigma * p[:, 1]).in_order)),
+        "law of U": u.within(lambda u: 1 - eta * u, 0.06),
+    }
+
+
+@claim(
+    source="Lemma A.2",
+    section=_SECTION,
+    formula=r"\operatorname{sign} T_j = \operatorname{sign} V_j, \quad |T_j| \le |V_j|",
+    cases={"noise": _NOISES},
+    constants={"chance": 0.04},
+    controls={"noise too small": {"noise": partial(replace, eta=1.8)}},
+    max_samples=150_000,
+    precision=0.3,
+)
+def tail_noise_dominates(noise: TailNoise, chance: float) -> dict[str, Statement]:
+    """The tail's sums T in a few columns are dominated, sign for sign, by independent variables V
+    that are uniform on [-mu, mu] with a constant probability and otherwise infinite.
+
+    The proof's construction is run on integer vectors, and domination is checked draw by draw.
+    The constant probability is computed, and is at least `chance`. Samples confirm that V has that
+    law and that T has the law of a real column. Of independence, one consequence is checked: how
+    often two columns are both finite.
+    """
+    draws = Variable(lambda rng, size: np.stack(noise.draw(rng, size), axis=1) / noise.mu)
+    ordered = draws.map(lambda d: Dominated(d[:, 0], d[:, 1]).in_order.all(axis=1))
+    p, levels = noise.finite_chance, np.array([0.01, 0.7, 1.4, 2.1])
+    column = CountSketch(1, noise.columns).exact_tail([0, *noise.tail], 0, levels * noise.mu)
+    t = Tail(draws.map(lambda d: abs(d[:, 0, 0])), levels).named("Pr[|T| > t mu]")
+    v = Tail(draws.map(lambda d: abs(d[:, 1, 0])), _FRACTIONS).named("Pr[|V| > t mu]")
+    both = Pr(draws.map(lambda d: np.isfinite(d[:, 1, :2]).all(axis=1)))
+    return {
+        "domination": Always(ordered, trials=10_000),
+        "constant probability": Exact(p, bounds=(0, 1)).named("Pr[V is finite]") >= chance,
+        "law of T": t.within(column, 0.035),
+        "law of V": v.within(lambda t: 1 - p * t, 0.016),
+        "two columns both finite": both.within(p * p, 0.005),
+    }
+
+
+@claim(
+    source="Appendix A",
+    section=_SECTION,
+    formula=r"\Pr[|E_{\text{row}}| \le t \mu] = p t, \quad \Pr[\text{resampled}] = \frac{1}{C}",
+    see_also=["modified_error_tail", "modified_error_moments"],
+    cases={"noise": _NOISES},
+    controls={"noise finite too often": {"noise": partial(replace, eta=0.5)}},
+    max_samples=200_000,
+    precision=0.2,
+)
+def modified_rows_follow_their_law(noise: TailNoise) -> dict[str, Statement]:
+    """In a row of TIM or FIM Count-Sketch, an error is uniform on [-mu, mu] with a constant
+    probability p, and otherwise mu or -mu. FIM's two errors are independent, and TIM's differ from
+    them only in the one row in C that is resampled.
+
+    The claims for A.5 to A.13 work from this law, since they need more rows than can be built.
+    Here rows that are really built, with ghosts and resampling, are held to it. Of independence,
+    one consequence is checked: how often the two signs agree.
+    """
+    coupling = Coupling(noise)
+    law, rows = coupling.law, Variable(lambda rng, size: coupling.rows(rng, size).packed())
+    tim, fim = rows.map(lambda row: row["tim"][:, 0]), rows.map(lambda row: row["fim"][:, 0])
+    tail = 1 - law.uniform_chance * _FRACTIONS
+    agree = Pr(rows.map(lambda row: row["fim"].prod(axis=1) > 0))
+    resampled = Pr(rows.map(lambda row: row["resampled"] > 0))
+    rises = Pr(rows.map(lambda row: row["tim"][:, 0] > row["fim"][:, 0]))
+    return {
+        "TIM magnitude": Tail(tim.map(abs), _FRACTIONS).within(tail, 0.006),
+        "FIM magnitude": Tail(fim.map(abs), _FRACTIONS).within(tail, 0.006),
+        "TIM sign is fair": Pr(tim.map(lambda error: error > 0)).within(0.5, 0.02),
+        "FIM signs agree": agree.within(0.5, 0.02),
+        "resampled": resampled.within(1 / noise.columns, 0.01),
+        "resampling raises the error": rises.within(law.flip_chance / 2, 0.005),
+    }
+
+
+def _median_is_dominated(pairs: Pairs) -> bool:
+    a, b = np.median(pairs, axis=0)
+    return bool(np.sign(a) == np.sign(b) and (abs(a) <= abs(b) or abs(b) >= _CAP))
+
+
+@st.composite
+def _dominated_pairs(draw: st.DrawFn) -> Pairs:
+    pairs = []
+    for _ in range(2 * draw(st.integers(0, 5)) + 1):
+        sign, b = draw(st.sampled_from([1, -1])), draw(st.integers(1, _CAP + 3))
+        pairs.append((sign * draw(st.integers(1, b if b < _CAP else 3 * _CAP)), sign * b))
+    return pairs
+
+
+_MEDIANS = (
+    r"|\operatorname{median} a| \le |\operatorname{median} b| \;\text{ or }\; "
+    r"|\operatorname{median} b| \ge M"
+)
+
+
+@claim(
+    source="Observation A.3",
+    section=_SECTION,
+    formula=_MEDIANS,
+    see_also=["median_keeps_domination_as_printed"],
+    cases={"pairs": [[(-1, -3), (2, 2), (2, 5)], [(-9, -6), (1, 4), (15, 6)]]},
+    given={"pairs": _dominated_pairs()},
+    controls={"even count": {"pairs": lambda pairs: pairs[:2]}},
+    max_examples=200,
+)
+def median_keeps_domination(pairs: Pairs) -> bool:
+    """Take an odd number of pairs (a, b), each of one sign, with `|a| <= |b|` or `|b| >= M`. Then
+    the median of the a and the median of the b are such a pair too.
+
+    The pairs are integers, ties included, and M is 6.
+    """
+    return _median_is_dominated(pairs)
+
+
+@claim(
+    source="Observation A.3",
+    section=_SECTION,
+    formula=_MEDIANS,
+    expect="fail",
+    see_also=["median_keeps_domination"],
+    cases={"pairs": [[(-1, -3), (2, 2)], [(-1, -2), (2, 2)]]},
+)
+def median_keeps_domination_as_printed(pairs: Pairs) -> bool:
+    """Take any number of pairs (a, b), each of one sign, with `|a| <= |b|` or `|b| >= M`. Then the
+    median of the a and the median of the b are such a pair too.
+
+    The paper does not say what the median of an even count is. With the usual mean of the middle
+    two, a = (-1, 2) and b = (-3, 2) have medians 0.5 and -0.5. An odd count repairs it, and so
+    does taking the lower of the two.
+    """
+    return _median_is_dominated(pairs)
+
+
+def _plain_is_likelier_in_ball(design: Design, x: Signal, k: int, size: int) -> Statement:
+    """The set is the ball of radius mu / 2 in the first `size` coordinates."""
+    noise = TailNoise(x, k, design.columns)
+
+    def chance(errors: Variable) -> Pr:
+        return Pr(errors.map(lambda error: np.linalg.norm(error[:, :size], axis=1) < 0.5))
+
+    plain = Variable(lambda rng, n: design.errors(x, range(k), rng=rng, trials=n) / noise.mu)
+    tim = Variable(lambda rng, n: Coupling(noise).sketches(design.rows, rng, n).tim)
+    return (chance(plain) - chance(tim)).named("Pr[plain in A] - Pr[TIM in A]") >= 0
+
+
+_IN_SET = r"\Pr[(\hat{x}_{\text{plain}} - x)_S \in A] \ge \Pr[(\hat{x}_{\text{tim}} - x)_S \in A]"
+
+
+@claim(
+    source="Lemma A.4",
+    section=_SECTION,
+    formula=_IN_SET,
+    see_also=["tim_is_worse_as_printed"],
+    cases=[
+        {"design": CountSketch(1, 16), "x": _SPIKES, "k": 4},
+        {"design": CountSketch(5, 24), "x": _POWER_LAW, "k": 3},
+        {"design": CountSketch(21, 16), "x": _SPIKES, "k": 4},
+    ],
+    controls={"two rows": {"design": partial(replace, rows=2)}},
+    max_samples=8000,
+    max_batch=512,
+    precision=0.2,
+)
+def tim_is_worse(design: Design, x: Signal, k: int) -> dict[str, Statement]:
+    """With an odd number of rows, plain Count-Sketch's errors are at least as likely as TIM's to
+    lie in a convex set A that is symmetric in each coordinate and inside the cube (-M, M).
+
+    The proof's coupling is checked path by path, which covers all such sets at once: at each of
+    the top k, TIM's error has reached M or is at least the plain one. The inequality itself is
+    also checked for an interval and a disc, against a Count-Sketch that is run on its own.
+    """
+    coupling = Coupling(TailNoise(x, k, design.columns))
+
+    def dominated(rng: np.random.Generator, size: int) -> Floats:
+        plain, tim, *_ = coupling.sketches(design.rows, rng, size)
+        return np.asarray(((abs(plain) <= abs(tim)) | (abs(tim) >= 1)).all(axis=1))
+
+    return {
+        "path by path": Always(dominated, trials=1500),
+        "interval": _plain_is_likelier_in_ball(design, x, k, 1),
+        "disc": _plain_is_likelier_in_ball(design, x, k, 2),
+    }
+
+
+@claim(
+    source="Lemma A.4",
+    section=_SECTION,
+    formula=_IN_SET,
+    expect="fail",
+    see_also=["tim_is_worse"],
+    cases=[{"design": CountSketch(2, 16), "x": _SPIKES, "k": 4}],
+    max_samples=100_000,
+)
+def tim_is_worse_as_printed(design: Design, x: Signal, k: int) -> Statement:
+    """With any number of rows, plain Count-Sketch's errors are at least as likely as TIM's to lie
+    in a convex set A that is symmetric in each coordinate and inside the cube (-M, M).
+
+    Take two rows, and the mean of the two as their median. TIM's rows are M and -M almost half
+    the time, and then cancel exactly, so its error is the likelier to lie within M/2 of zero. An
+    odd number of rows repairs it, which is all that Proposition 5.1 needs.
+    """
+    return _plain_is_likelier_in_ball(design, x, k, 1)
