@@ -22,7 +22,7 @@ class Entry:
     result: Result
     anchor: str
     status: str
-    links: list[Link] = field(default_factory=list)
+    links: dict[str, Link] = field(default_factory=dict)
     calibrations: dict[str, Calibration] = field(default_factory=dict)
 
 
@@ -41,13 +41,7 @@ def entries(results: Results) -> list[Entry]:
             anchor += f"-{index}"
         listed[anchor] = Entry(result, anchor, status(result))
     by_id = {entry.result.id: entry for entry in listed.values()}
-    for entry in listed.values():
-        entry.links = [_link(entry, id, by_id.get(id)) for id in entry.result.see_also]
-    # An erratum and its corrected form point at each other, whichever of them declared it.
-    for entry in listed.values():
-        for target in [link.target for link in entry.links if link.relation != "See also"]:
-            if target and all(link.target is not entry for link in target.links):
-                target.links.append(_link(target, entry.result.id, entry))
+    _link(by_id)
     for calibration in results.calibrations:
         if calibration.claim in by_id:
             by_id[calibration.claim].calibrations[calibration.constant] = calibration
@@ -79,7 +73,17 @@ def _section_order(title: str) -> tuple[int, list[int]]:
     return (0 if numbers else 1), numbers
 
 
-def _link(entry: Entry, id: str, target: Entry | None) -> Link:
-    own, other = entry.result.expected, target.result.expected if target else "pass"
-    relations = {("fail", "pass"): "Corrected form", ("pass", "fail"): "Corrects"}
-    return Link(relations.get((own, other), "See also"), id, target)
+def _link(by_id: dict[str, Entry]) -> None:
+    """A false statement's corrected form is the first true one that it names, or that names it."""
+    for entry in by_id.values():
+        entry.links = {id: Link("See also", id, by_id.get(id)) for id in entry.result.see_also}
+    for id, entry in by_id.items():
+        if entry.result.expected == "fail":
+            naming = [other for other in by_id if id in by_id[other].result.see_also]
+            for other in (*entry.result.see_also, *naming):
+                corrected = by_id.get(other)
+                if corrected is None or corrected.result.expected == "pass":
+                    entry.links[other] = Link("Corrected form", other, corrected)
+                    if corrected:
+                        corrected.links[id] = Link("Corrects", id, entry)
+                    break

@@ -55,12 +55,11 @@ def has_outcome(results: Results) -> bool:
 def headline(results: Results) -> str:
     """Did it pass, in a few words."""
     total, unexpected = len(results.claims), surprises(results)
-    wrong = [claim for claim in unexpected if claim.verdict in ("pass", "fail")]
     of_all = f"of {counted(total, 'claim')}"
     if results.comparison and results.comparison.regressions:
         return f"Failed: {counted(len(results.comparison.regressions), 'regression')}"
-    if wrong:
-        return f"Failed: {len(wrong):,} {of_all} not as expected"
+    if results.exit_code == 1:
+        return f"Failed: {len(unexpected):,} {of_all} not as expected"
     if unexpected:
         return f"Undecided: {len(unexpected):,} {of_all} not settled"
     if results.partial:
@@ -180,7 +179,15 @@ def is_matrix(table: Table) -> bool:
 
 def panels(results: Results) -> list[Panel]:
     """The run's own panels, and one for each calibration."""
-    return [*results.panels, *map(_calibration_panel, results.calibrations)]
+    each = [_calibration_panel(calibration) for calibration in results.calibrations]
+    if len(each) < 2:
+        return [*results.panels, *each]
+    names = ("shipped", "tightest", "interval", "slack")
+    rows = tuple(
+        (panel.title, *(dict(panel.facts).get(name, "") for name in names)) for panel in each
+    )
+    table = Table(title="", header=("constant", *names), rows=rows)
+    return [*results.panels, Panel(title="Constants and their slack", tables=(table,)), *each]
 
 
 def _calibration_panel(calibration: Calibration) -> Panel:

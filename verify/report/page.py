@@ -2,13 +2,14 @@
 
 import base64
 import hashlib
+import html
 import operator
 import re
 from functools import cache
 from importlib.resources import files
 
 import jinja2
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from verify.report import outline, overview, strings, wording
 from verify.report.formulas import typeset
@@ -84,7 +85,7 @@ def _visible(value: object) -> object:
 
 def _prose(text: str) -> Markup:
     """Escaped text, in which `backticks` mark code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(strings.printable(text))))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", html.escape(strings.printable(text))))
 
 
 def _paragraphs(text: str) -> Markup:

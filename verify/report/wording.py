@@ -1,7 +1,6 @@
 """What every output says about a case and a claim, so that they all say the same."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,7 +22,7 @@ def status(result: Result) -> str:
 
 @dataclass(frozen=True)
 class Measurement:
-    """A case's numbers as text. An exact value has no interval."""
+    """A case's numbers as text. An interval too narrow to show is left out."""
 
     estimate: str = ""
     interval: str = ""
@@ -37,14 +36,14 @@ def measurement(case: CaseResult) -> Measurement:
     ends = case.interval or (None, None)
     digits = digits_apart(ends, [case.bound], case.tolerance or 0.0)
     limit = "an infinite bound" if case.bound is None else number(case.bound, digits)
-    relation = (
-        case.relation if case.tolerance is None else f"within {number(case.tolerance, digits)} of"
-    )
+    relation: str = case.relation
+    if relation == "within":
+        relation = f"within {number(case.tolerance, digits)} of" if case.tolerance else "="
     bound = f"{relation} {limit}"
     if case.interval is None:
         return Measurement(bound=bound)
     estimate, spread = number(case.estimate, digits), interval(ends, digits)
-    collapsed = case.evidence == "exact" and spread == f"[{estimate}, {estimate}]"
+    collapsed = spread == f"[{estimate}, {estimate}]"
     return Measurement(
         estimate=estimate,
         interval="" if collapsed else spread,
@@ -78,16 +77,13 @@ def finding(case: CaseResult) -> str:
 
 
 def approach(case: CaseResult) -> str:
-    """How near the closest case of a pass came to its bound."""
-    share = case.pressure or 0.0
-    digits = digits_apart([100 * share], [100.0]) if share > 0.99 else 2
-    percent = f"{number(100 * share, digits)}%"
-    if case.relation == "within":
-        if not case.tolerance:
-            return "The claim allows no tolerance."
-        return f"The closest estimate uses {percent} of the tolerance."
-    if case.estimate is None or case.bound is None:
+    """How near the closest case of a pass came to its bound. An equality has no slack."""
+    if case.pressure is None or case.estimate is None or case.bound is None or case.tolerance == 0:
         return ""
+    share = 100 * case.pressure
+    percent = f"{number(share, digits_apart([share], [100.0]) if share > 99 else 2)}%"
+    if case.relation == "within":
+        return f"The closest estimate uses {percent} of the tolerance."
     if case.bound <= 0 or case.estimate < 0:
         return f"The closest estimate is {number(abs(case.estimate - case.bound))} from its bound."
     if case.relation == ">=":
@@ -124,9 +120,10 @@ def what_was_checked(result: Result) -> str:
     inputs = [counted(listed, "listed case")] if listed or not result.examples else []
     if result.examples:
         inputs.append(counted(result.examples, "generated input"))
-    sentence = f"Checked on {' and '.join(inputs)}"
+    sentence = f"Run on {' and '.join(inputs)}"
     if result.samples:
-        sentence += f", with {counted(result.samples, 'sample')} behind the cases kept"
+        kept = " behind the cases kept" if result.examples else ""
+        sentence += f", with {counted(result.samples, 'sample')}{kept}"
     idle = idle_cases(result)
     return f"{sentence}. Not counted: {idle}." if idle else f"{sentence}."
 
@@ -156,29 +153,3 @@ def most_telling(cases: Sequence[CaseResult], limit: int) -> list[CaseResult]:
     """The most urgent cases, in their own order."""
     ranked = sorted(range(len(cases)), key=lambda index: urgency(cases[index]))
     return [cases[index] for index in sorted(ranked[:limit])]
-
-
-def short_names(cases: Sequence[CaseResult]) -> tuple[str, list[str]]:
-    """The settings that all the cases share, and for each a name made of the rest."""
-    settings = [_settings(case.title) for case in cases]
-    shared = []
-    if len(cases) > 1:
-        shared = [setting for setting in settings[0] if all(setting in own for own in settings)]
-    names = []
-    for case, own in zip(cases, settings, strict=True):
-        rest = ", ".join(setting for setting in own if setting not in shared)
-        names.append(": ".join(filter(None, [case.label, rest])))
-    return ", ".join(shared), names
-
-
-def _settings(title: str) -> list[str]:
-    """A title split at the commas between its parameters, and not at those inside a value."""
-    settings: list[str] = []
-    depth = 0
-    for piece in re.split(r", (?=\w+=)", title):
-        if depth > 0:
-            settings[-1] += f", {piece}"
-        elif piece:
-            settings.append(piece)
-        depth += sum(map(piece.count, "([{")) - sum(map(piece.count, ")]}"))
-    return settings

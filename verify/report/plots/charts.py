@@ -1,5 +1,6 @@
 """Plots with two axes: a claim's own figures, and curves against their bounds."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -54,6 +55,7 @@ class Chart:
     caption: str = ""
     verdict: str = ""
     legend: bool = True
+    wide: bool = False
 
 
 def figure_chart(figure: Figure) -> Chart:
@@ -92,8 +94,6 @@ def curve_chart(case: CaseResult, title: str) -> Chart:
     layers = []
     for side, edge in ((0, 0.0), (1, 100.0)):
         line = [(at, y.place(end)) for at, ends in allowed if (end := ends[side]) is not None]
-        if len(line) == 1:
-            line = [(0.0, line[0][1]), (100.0, line[0][1])]
         if line:
             zone = polygon([*line, (line[-1][0], edge), (line[0][0], edge)])
             layers.append(Layer(label="", style="limit", line=path(line), band=zone))
@@ -110,7 +110,6 @@ def curve_chart(case: CaseResult, title: str) -> Chart:
             for p in points
         ),
         band=_band(spans),
-        bars=bars(spans) if len(spans) == 1 else "",
         marks=[
             Mark(
                 x.place(point.at), y.place(point.estimate), shape(point.verdict, point.estimate, y)
@@ -168,11 +167,11 @@ def _band(spans: Sequence[tuple[float, float, float]]) -> str:
 def _curve_axis(case: CaseResult, points: Sequence[Point]) -> Axis:
     edges = [end for p in points for end in limits(case.relation, p.bound, case.tolerance)]
     values = [*edges, *(p.estimate for p in points), *(p.interval[1] for p in points)]
-    if spans_decades(values, 10 if "tail" in case.quantity else 300):
+    if spans_decades(values, 10 if re.search(r"tail|Pr\[", case.quantity) else 300):
         floor = min([1e-25, *(edge * _DEPTH for edge in edges if edge)])
         shown = [max(value, floor) for value in values if value]
-        # Leave room under the band for estimates of zero, which sit on the lower edge.
-        room = [min(shown) / 5] if any(point.estimate == 0 for point in points) else []
+        # Bands and estimates of zero reach the lower edge, so leave them some room.
+        room = [max(point.interval[0] or 0.0, min(shown) / 4) for point in points]
         return Axis.around([*shown, *room], log=True)
     return Axis.around([*values, *(point.interval[0] for point in points)])
 

@@ -10,6 +10,8 @@ from verify.report.strings import digits_apart, number
 from verify.report.wording import limits, measurement
 from verify.results import CaseResult, Drift, Interval
 
+_DEPTH = 1e-6  # how far a log scale goes below the bound, near which the detail is
+
 
 @dataclass(frozen=True)
 class Bar:
@@ -56,7 +58,7 @@ class _Scaled:
 def case_forest(cases: Sequence[CaseResult], names: Sequence[str], title: str) -> Forest:
     scaled = _scaled(cases)
     rows = [
-        Row(name, shown.estimate, [bar], shown.bound)
+        Row(name, shown.estimate, [bar], f"claimed {shown.bound}")
         for name, shown, bar in zip(names, map(measurement, cases), scaled.bars, strict=True)
     ]
     return Forest(
@@ -99,6 +101,7 @@ def case_columns(cases: Sequence[CaseResult], title: str) -> Chart:
         y_label=scaled.label,
         layers=layers,
         legend=False,
+        wide=True,
     )
 
 
@@ -168,9 +171,14 @@ def _scaled(cases: Sequence[CaseResult]) -> _Scaled:
         for case, origin, unit in zip(cases, origins, units, strict=True)
     ]
     least, most = limits(first.relation, bound, tolerance)
-    values = [least, most, *(value for value, _ in measured), *(ends[1] for _, ends in measured)]
-    log = bool(bound) and first.relation != "within" and spans_decades(values)
-    axis = Axis.around(values if log else [*values, *(ends[0] for _, ends in measured)], log=log)
+    highs = [ends[1] for _, ends in measured]
+    values = [least, most, *highs, *(value for value, _ in measured)]
+    signed = first.relation == "within" or any(value < 0 for value in values if value)
+    log = bool(bound) and not signed and spans_decades([least, most, *highs])
+    if log and bound:
+        axis = Axis.around([max(value, bound * _DEPTH) for value in values if value], log=True)
+    else:
+        axis = Axis.around([*values, *(ends[0] for _, ends in measured)])
     return _Scaled(
         label=label,
         axis=axis,

@@ -1,7 +1,7 @@
 """Which plots a claim or a comparison gets. Those closest to the bound always come first."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
@@ -10,12 +10,13 @@ from verify.exhibits import Figure
 from verify.report.overview import moved_first
 from verify.report.plots.charts import Chart, curve_chart, figure_chart
 from verify.report.plots.forests import Forest, case_columns, case_forest, drift_forest
-from verify.report.wording import most_telling, short_names, urgency
+from verify.report.plots.names import shared_settings, short_name
+from verify.report.wording import most_telling, urgency
 from verify.results import CaseResult, Comparison, Result
 
-_CURVES = 4
+_GENERATED = 2
 _PARTS = 6
-_ROWS = 16
+_ROWS = 20
 _COLUMNS = 400
 
 
@@ -28,12 +29,12 @@ class Undrawn:
 Plot = Chart | Forest | Undrawn
 
 
-@dataclass
+@dataclass(frozen=True)
 class Gallery:
     """A claim's measurements against their bounds, and what was left out of them."""
 
-    plots: list[Plot] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    plots: Sequence[Plot] = ()
+    caption: str = ""
 
     @property
     def shapes(self) -> set[str]:
@@ -51,10 +52,21 @@ def figure_plots(figures: Sequence[Figure]) -> list[Plot]:
 
 def claim_gallery(result: Result) -> Gallery:
     measured = [case for case in result.cases if case.interval is not None]
-    gallery = Gallery()
-    _add_curves(gallery, [case for case in measured if case.curve])
-    _add_scalars(gallery, [case for case in measured if not case.curve])
-    return gallery
+    if not measured:
+        return Gallery()
+    groups = _scalar_groups([case for case in measured if len(case.curve) < 2])
+    room = 2 if groups or result.figures else 4
+    curves = _chosen_curves([case for case in measured if len(case.curve) >= 2], room)
+    drawn = [*curves, *(case for _, group in groups for case in group)]
+    shared = shared_settings(drawn)
+    plots = [_drawn(partial(curve_chart, case, short_name(case, shared))) for case in curves]
+    plots += [_drawn(partial(_scalar_plot, group, label, shared)) for label, group in groups]
+    said = [f"In each: {', '.join(shared)}."] if shared else []
+    if len(drawn) < len(measured):
+        said.append(
+            f"Of {len(measured):,} measured cases, {len(drawn)} are drawn, the closest among them."
+        )
+    return Gallery(plots, " ".join(said))
 
 
 def comparison_plots(comparison: Comparison) -> list[Plot]:
@@ -71,40 +83,40 @@ def comparison_plots(comparison: Comparison) -> list[Plot]:
     ]
 
 
-def _add_curves(gallery: Gallery, cases: Sequence[CaseResult]) -> None:
-    """The most telling case of each part, and then the next most telling."""
-    ranked = sorted(cases, key=urgency)
-    leaders = list({case.label: case for case in reversed(ranked)}.values())
-    leaders = sorted(leaders, key=urgency)[:_PARTS]
-    others = [case for case in ranked if not any(case is leader for leader in leaders)]
-    shown = sorted([*leaders, *others][: max(_CURVES, len(leaders))], key=urgency)
-    shared, names = short_names(shown)
-    for case, name in zip(shown, names, strict=True):
-        gallery.plots.append(_drawn(partial(curve_chart, case, name)))
-    if shared:
-        gallery.notes.append(f"In each: {shared}.")
-    if len(shown) < len(cases):
-        gallery.notes.append(f"The {len(shown)} most telling of {len(cases):,} curves are drawn.")
+def _chosen_curves(cases: Sequence[CaseResult], room: int) -> list[CaseResult]:
+    """The closest of each part, and then listed cases, as a search's finalists are much alike."""
+    leaders: dict[str, CaseResult] = {}
+    others = []
+    for case in sorted(cases, key=urgency):
+        if leaders.setdefault(case.label, case) is not case:
+            others.append(case)
+    others.sort(key=lambda case: (case.verdict == "pass", case.generated))
+    count = min(max(room, len(leaders) + len(leaders) % 2), _PARTS)
+    return [*leaders.values(), *others][:count]
 
 
-def _add_scalars(gallery: Gallery, cases: Sequence[CaseResult]) -> None:
-    """A plot for each part, unless that makes many small ones."""
+def _scalar_groups(cases: Sequence[CaseResult]) -> list[tuple[str, list[CaseResult]]]:
+    """A group for each part, unless that makes many small ones."""
     labels = {case.label for case in cases}
     by_part = len(labels) <= _PARTS and len(cases) > max(len(labels), 4)
     groups: dict[tuple[str, str], list[CaseResult]] = {}
     for case in cases:
         groups.setdefault((case.label if by_part else "", case.relation), []).append(case)
+    chosen = []
     for (label, _), group in groups.items():
-        gallery.plots.append(_drawn(partial(_scalar_plot, group, label)))
-        if len(group) > _COLUMNS:
-            gallery.notes.append(f"The {_COLUMNS} most telling of {len(group):,} cases are drawn.")
+        alike = [case for case in group if case.generated and case.verdict == "pass"]
+        spare = set(map(id, sorted(alike, key=urgency)[_GENERATED:]))
+        kept = [case for case in group if id(case) not in spare]
+        chosen.append((label, most_telling(kept, _COLUMNS)))
+    return chosen
 
 
-def _scalar_plot(cases: Sequence[CaseResult], label: str) -> Plot:
+def _scalar_plot(cases: Sequence[CaseResult], label: str, shared: Sequence[str]) -> Plot:
     if len(cases) > _ROWS:
-        return case_columns(most_telling(cases, _COLUMNS), label)
-    shared, names = short_names([replace(case, label="") for case in cases] if label else cases)
-    return replace(case_forest(cases, names, label), caption=shared and f"In each: {shared}.")
+        return case_columns(cases, label)
+    return case_forest(
+        cases, [short_name(case, shared, labelled=not label) for case in cases], label
+    )
 
 
 def _drawn(draw: Callable[[], Plot]) -> Plot:
