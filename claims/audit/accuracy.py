@@ -46,7 +46,7 @@ def _textbook(subject: Subject, rows: int, columns: int) -> tuple[int, float, fl
         by_family(["random", "sequential", "strided", *subject.own_family], [subject.usual])
         + by_family(["sequential"], [(1, 16), (2, 13), (3, 32), (4, 12), (21, 8)])
     ),
-    faults=[faults.SwappedSize],
+    faults=[faults.DepthAsWidth],
     section=_SECTION,
     source="Markov's inequality for Count-Min, Chebyshev's for Count-Sketch",
     assumes="Pairwise independent hashing within a row, and independent rows: a failure is a "
@@ -88,6 +88,7 @@ def textbook_guarantee(subject: Subject, rows: int, columns: int, keys: str) -> 
     "of the middle two. A failure means biased estimates, which the textbook bound alone allows.",
     constants={"tolerance": 0.1},
     precision=0.5,
+    max_samples=8000,
 )
 def errors_are_symmetric(subject: Subject, rows: int, columns: int, tolerance: float) -> Statement:
     """Count-Sketch overestimates as often as it underestimates, to within `tolerance`."""
@@ -172,6 +173,7 @@ def _ideal_mean_error(design: sketch.Design, weights: list[int]) -> float:
     source="the ideal sketch's mean error, computed exactly",
     assumes=_FULLY_RANDOM,
     constants={"tolerance": 0.3},
+    max_samples=1000,
 )
 def error_is_near_ideal(
     subject: Subject, rows: int, columns: int, keys: str, tolerance: float

@@ -1,6 +1,7 @@
 """A guess at the fault behind a failed rate, from a few more measurements. It decides nothing."""
 
 import contextlib
+from dataclasses import replace
 from random import Random
 from weakref import WeakKeyDictionary
 
@@ -35,7 +36,7 @@ def explain(
     """The advice and the script for a failed rate. `otherwise` is the guess of last resort."""
     patience = Patience(rate.subject)
     script = rate.script(case, ideal, patience)
-    likely = _key_fault(rate, case, patience) or _table_fault(rate.subject, patience) or otherwise
+    likely = _key_fault(rate, case, patience) or _table_fault(rate, patience) or otherwise
     return f"Likely fault: {likely}. {finding}", script
 
 
@@ -43,15 +44,18 @@ def _key_fault(rate: Rate, case: CaseResult, patience: Patience) -> str | None:
     """What is wrong with the hashing of this family, if random keys do much better."""
     if rate.keys == "random" or case.estimate is None or case.bound is None:
         return None
-    usual = Rate(**{**vars(rate), "keys": "random"}).survey(60, patience)
+    usual = replace(rate, keys="random").survey(60, patience)
     if not usual or np.mean([each[0] for each in usual]) > max(case.bound, case.estimate / 2):
         return None
     weak = (
-        f"the hash mixes {rate.keys} keys poorly at a width of {rate.columns}, as when only "
-        "its low bits choose the column"
+        f"at a width of {rate.columns} the hash mixes these keys far worse than random ones, as "
+        "when weak low bits choose the column"
     )
     for _, seed, keys in rate.survey(60, patience)[:3]:
-        if twin := _twin(rate.subject, (rate.rows, rate.columns), seed, keys):
+        size = rate.rows, rate.columns
+        if _twin(rate.subject, size, seed, keys[:1] * 2) == "":
+            return f"keys are lost or converted ({_short(keys[0])} does not read back when alone)"
+        if twin := _twin(rate.subject, size, seed, keys):
             pair = f"{_short(keys[0])} reads as {_short(twin)}"
             wide = [(rate.rows, 1009), (rate.rows, 4096)]
             found = [_twin(rate.subject, size, seed, [keys[0], twin]) for size in wide]
@@ -75,12 +79,13 @@ def _short(key: str) -> str:
     return repr(key if len(key) <= 40 else f"{key[:18]}...{key[-18:]}")
 
 
-def _table_fault(subject: Subject, patience: Patience) -> str | None:
+def _table_fault(rate: Rate, patience: Patience) -> str | None:
     """What random keys read when one other key is present tells the common faults apart.
 
     Each threshold lies between the rate of the ideal sketch and that of the fault it names. A
     size that is refused, or not reached in time, reads as NaN and so meets no threshold.
     """
+    subject = rate.subject
 
     def readings(rows: int, columns: int) -> NDArray[np.float64]:
         known = _measured.setdefault(subject, {})
@@ -96,12 +101,14 @@ def _table_fault(subject: Subject, patience: Patience) -> str | None:
     def bias(rows: int, columns: int) -> float:
         return abs(float(np.sign(readings(rows, columns)).mean()))
 
-    if hits(1, 12) > 0.9:
+    if hits(1, 12) > 0.6:
         return "width and depth are swapped, or every key lands in one column"
     if hits(1, 4) > 0.295 or hits(1, 5) > 0.3 or hits(1, 12) > 0.11:
         return "some columns are never used"
     if subject.signed and bias(1, 4) > 0.12:
         return "a key's sign is tied to its column, or there are no signs"
+    if rate.rows == 1:
+        return None
     if (np.abs(readings(5, 4)) % _WEIGHT > 0).any():
         return "the rows are averaged, not combined by their median or minimum"
     if bias(5, 4) > (0.3 if subject.signed else 0.6):

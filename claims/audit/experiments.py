@@ -1,6 +1,7 @@
 """Trials as samplers, and as scripts that repeat a failure without tailcheck."""
 
 import contextlib
+import reprlib
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -87,6 +88,8 @@ class Fact:
                 shorter = stream[:place] + stream[place + 1 :]
                 if shorter and not self._holds(seed, shorter):
                     stream = shorter
+            read, expected = map(reprlib.repr, self._readings(seed, stream))
+            advice += f" The updates {reprlib.repr(stream)} gave {read}, not {expected}."
         script = (
             f"{self.subject.definition}\n\n{standalone(self.trial)}\n\n"
             f"stream = {stream!r}\n"
@@ -140,13 +143,14 @@ class Rate:
             setup = f"{standalone(family)}\n\nimport random\nrng = random.Random(0)"
             keys = f"{family.__name__}(rng, {self.count})"
         settings = "".join(f", {name}={value!r}" for name, value in self.settings.items())
+        sketch = f"make({self.rows}, {self.columns}, seed)"
         holds = f"measured <= {case.bound:.4g}"
         if case.tolerance is not None:
             holds = f"abs(measured) <= {case.tolerance:.4g}"
         return (
             f"{self.subject.definition}\n\n{standalone(self.trial)}\n\n{setup}\n"
             "results = [\n"
-            f"    {self.trial.__name__}(make({self.rows}, {self.columns}, seed), {keys}{settings})\n"
+            f"    {self.trial.__name__}({sketch}, {keys}{settings})\n"
             f"    for seed in range(1, {max(case.samples, 200) + 1})\n"
             "]\n"
             "measured = sum(results) / len(results)\n"

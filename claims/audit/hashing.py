@@ -20,9 +20,15 @@ _ON_RANDOM_KEYS = (
     "only pairwise independent passes: a failure is a broken promise."
 )
 
+_FOLLOWING = "keys that collide in one row tend to collide in the others"
+
 _QUERIES = 16
-_WIDE = 1000
+_WIDE = 5000
 _DEEP = 20
+
+
+def _keys(count: int) -> str:
+    return "one key" if count == 1 else f"{count} keys"
 
 
 def _ideal_not_zero(subject: Subject, rows: int, columns: int, added: int) -> float:
@@ -52,7 +58,7 @@ def _collisions(
             rate,
             case,
             ideal,
-            f"With {added} added, {case.estimate:.1%} of the keys never added read nonzero; the "
+            f"With {_keys(added)} added, {case.estimate:.1%} of other keys read nonzero; the "
             f"ideal sketch gives {ideal:.1%}.",
             otherwise,
         )
@@ -61,7 +67,7 @@ def _collisions(
 
 def _mistakes(rate: Rate, margin: float, otherwise: str) -> Statement:
     """The chance that some absent key reads a whole weight, against its union bound."""
-    added = rate.settings["added"]
+    added: int = rate.settings["added"]
     absent = rate.count - added
     design = rate.subject.ideal(rate.rows, rate.columns)
     ideal = absent * design.exact_tail([0] + [1] * added, 0, 0.75)
@@ -71,8 +77,9 @@ def _mistakes(rate: Rate, margin: float, otherwise: str) -> Statement:
             rate,
             case,
             ideal,
-            f"With {added} added, one of {absent} keys never added read a whole weight in "
-            f"{case.estimate:.1%} of trials; the ideal sketch gives at most {100 * ideal:.2g}%.",
+            f"With {_keys(added)} added, one of {absent} others read a whole weight in "
+            f"{case.estimate:.1%} of {case.samples:,} trials; the ideal sketch gives at most "
+            f"{100 * ideal:.2g}%.",
             otherwise,
         )
     )
@@ -85,6 +92,7 @@ def _mistakes(rate: Rate, margin: float, otherwise: str) -> Statement:
     source=_SOURCE,
     assumes=_PAIRWISE,
     constants={"margin": 0.05},
+    max_samples=2500,
 )
 def keys_are_told_apart(
     subject: Subject, rows: int, columns: int, keys: str, margin: float
@@ -94,7 +102,7 @@ def keys_are_told_apart(
     subject.require(rows, columns)
     count = subject.at_most(_QUERIES, keys)
     rate = Rate(subject, rows, columns, keys, count, trials.any_mistaken, {"added": 1})
-    return _mistakes(rate, margin, "keys that collide in one row tend to collide in the others")
+    return _mistakes(rate, margin, _FOLLOWING)
 
 
 @template(
@@ -103,7 +111,7 @@ def keys_are_told_apart(
             (subject.traits.fewest_rows, columns)
             for columns in (3, 4, 5, 12, subject.traits.columns, 100)
         )
-        + sized([(1, 5000), (1, 2**20)])
+        + sized([(1, _WIDE), (1, 2**20)])
     ),
     faults=[faults.UnusedColumn, faults.ShortHash, faults.SwappedSize],
     section=_SECTION,
@@ -120,7 +128,7 @@ def columns_are_uniform(
     In a very wide table, two groups of keys that ideally meet in 15% of trials may do so in
     `wide_margin` more. That finds a hash with too few bits.
     """
-    if columns <= 2 * _WIDE:
+    if columns < _WIDE:
         return _collisions(subject, rows, columns, tolerance, "some columns are used too rarely")
     subject.require(rows, columns)
     added = math.isqrt(int(0.15 * columns))
@@ -129,8 +137,10 @@ def columns_are_uniform(
 
 
 @template(
-    lambda subject: sized(
-        [(2, 4), (3, 3), (5, 4), (5, 5), (8, 4), subject.usual, (24, 4), (49, 3), (49, 4)]
+    lambda subject: (
+        sized([(8, 4), (9, 4), (9, 5)], crowded=False)
+        + sized([(2, 4), (3, 3), (5, 4), (5, 5), (8, 4), subject.usual], crowded=True)
+        + sized([(24, 4), (49, 3), (49, 4)], crowded=True)
     ),
     faults=[
         faults.SharedHash,
@@ -143,13 +153,27 @@ def columns_are_uniform(
     section=_SECTION,
     source=_SOURCE,
     assumes=_ON_RANDOM_KEYS,
-    constants={"tolerance": 0.2, "deep_tolerance": 0.4},
+    constants={"tolerance": 0.2, "deep_tolerance": 0.4, "margin": 0.12},
 )
 def rows_are_independent(
-    subject: Subject, rows: int, columns: int, tolerance: float, deep_tolerance: float
+    subject: Subject,
+    rows: int,
+    columns: int,
+    crowded: bool,
+    tolerance: float,
+    deep_tolerance: float,
+    margin: float,
 ) -> Statement:
     """Collisions survive the combining of the rows at most 1 + `tolerance` times as often as in
-    the ideal sketch (`deep_tolerance` from 20 rows on)."""
+    the ideal sketch (`deep_tolerance` from 20 rows on).
+
+    That is in a crowded table. With a single key added, the chance that any of 15 others reads
+    its weight is within `margin` of the ideal sketch's.
+    """
+    if not crowded:
+        subject.require(rows, columns)
+        rate = Rate(subject, rows, columns, "random", _QUERIES, trials.any_mistaken, {"added": 1})
+        return _mistakes(rate, margin, _FOLLOWING)
     if rows < _DEEP:
         return _collisions(subject, rows, columns, tolerance, "some rows repeat or follow others")
     wraps = "rows repeat, as when a list of row seeds wraps or a hash runs out of bits"

@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import NamedTuple
 
 from claims.audit import accuracy, facts, hashing
 from claims.audit.subject import Subject, probe
@@ -23,8 +23,7 @@ TIMEOUT = 10.0
 _LEAST_WEIGHT = 1000  # the other claims' counts stay below this
 
 
-@dataclass(frozen=True)
-class Suite:
+class Suite(NamedTuple):
     claims: tuple[Claim, ...]
     notes: tuple[str, ...]  # how this audit differs from the full one
 

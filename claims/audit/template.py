@@ -15,8 +15,8 @@ Case = dict[str, Any]
 _DEFAULTS = Options(
     # Short batches keep a slow adapter well inside the timeout.
     max_batch=8,
-    # About five times what a sound sketch needs.
-    max_samples=8_000,
+    # About three times what a sound sketch needs. A rate close to its bound uses all of it.
+    max_samples=5000,
     precision=0.15,
 )
 
@@ -32,7 +32,7 @@ class Template:
 
     def about(self, subject: Subject, prefix: str) -> Claim:
         bound = partial(self.function, subject=subject)
-        bound.__doc__ = self.function.__doc__
+        bound.__doc__, bound.__module__ = self.function.__doc__, self.function.__module__
         options = _DEFAULTS | self.options
         options["id"] = prefix + self.function.__name__
         options["cases"] = self.cases(subject)

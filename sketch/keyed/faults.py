@@ -110,6 +110,13 @@ class UnusedColumn(Reference):
         return [word % max(self.columns - 1, 1) for word in words]
 
 
+class DepthAsWidth(Reference):
+    """The hash is reduced modulo the number of rows, where the number of columns was meant."""
+
+    def _columns(self, words: Sequence[int]) -> list[int]:
+        return [word % min(self.rows, self.columns) for word in words]
+
+
 class ShortHash(Reference):
     """The column comes from 16 bits of hash, however wide the table."""
 

@@ -21,7 +21,7 @@ ENOUGH_WITHOUT_SEED = 2_000
 
 
 def random_keys(rng: Random, count: int) -> list[str]:
-    return [rng.randbytes(12).hex() for _ in range(count)]
+    return [rng.randbytes(8).hex() for _ in range(count)]
 
 
 def sequential_keys(rng: Random, count: int) -> list[str]:
@@ -65,7 +65,7 @@ def case_variants(rng: Random, count: int) -> list[str]:
 
 
 def reordered_keys(rng: Random, count: int) -> list[str]:
-    parts, keys = [f"{part:02x}" for part in rng.sample(range(256), 8)], {}
+    parts, keys = [f"{part:02x}" for part in rng.sample(range(256), 8)], dict[str, None]()
     while len(keys) < count:
         keys[":".join(rng.sample(parts, 8))] = None
     return list(keys)

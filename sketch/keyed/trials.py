@@ -5,11 +5,11 @@ takes `new`, which builds an empty sketch of one size and seed, and returns what
 it should have read. A trial of a rate takes an empty sketch and returns one number.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 New = Callable[[], Any]
-Readings = tuple[list[float], list[float]]
+Readings = tuple[Sequence[float], Sequence[float]]
 
 WEIGHT = 10
 """What a trial of a rate adds to a key. The functions spell it out, so as to stand alone."""
