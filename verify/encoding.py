@@ -157,7 +157,8 @@ class _Titles(reprlib.Repr):
         if isinstance(value, np.generic):
             return str(value)
         # A class that defines __str__ has said how people should see it.
-        text = _opaque(value) if type(value).__str__ is object.__str__ else str(value)
+        has_words = type(value).__str__ is not object.__str__ and not hasattr(value, "__name__")
+        text = str(value) if has_words else _opaque(value)
         return text if len(text) <= 120 else text[:117] + "..."
 
 

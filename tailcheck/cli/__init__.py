@@ -1,6 +1,7 @@
 """The `tailcheck` command. Each subcommand imports what it needs only when it runs."""
 
 import os
+import signal
 import sys
 from typing import Annotated
 
@@ -52,6 +53,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
+    # A CI job that is cancelled should leave the same partial report as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="tailcheck")
     except ValueError as error:

@@ -96,7 +96,8 @@ def _seek(
                 tried = _before_errors(trials, valid, value, wanted)
             if wanted(tried):
                 return tried
-            if tried.value != value or tried.verdict == "vacuous":
+            leaves_the_domain = tried.verdict == "vacuous" != trials.at(valid).verdict
+            if tried.value != value or leaves_the_domain:
                 break
             valid = value
     return None

@@ -21,13 +21,28 @@ class _LongCase:
     """A case that outlasted its first slice."""
 
     budget: Budget
-    progress: Progress
-    requested: Batch | None
-    seconds_per_sample: float
+    progress: Progress = field(default_factory=Progress)
+    requested: Batch | None = None
+    seconds_per_sample: float = 0.0
     held: bool = False  # a worker has the progress
     advancing: bool = False  # and is drawing for itself
+    serial: bool = False  # nothing more is drawn ahead
     drawing: int = 0
-    ready: dict[int, list[Drawn] | Lost] = field(default_factory=dict)  # by first batch number
+    ready: dict[int, list[Drawn]] = field(default_factory=dict)  # by first batch number
+
+    def resume(self, paused: Paused) -> None:
+        self.progress, self.held, self.advancing = paused.progress, False, False
+        if paused.seconds_per_sample is not None:
+            self.requested, self.seconds_per_sample = self.progress.last, paused.seconds_per_sample
+
+    def receive(self, first: Batch, answer: tuple[list[Drawn], float] | Lost) -> None:
+        self.drawing -= 1
+        if isinstance(answer, Lost):
+            # The crash may lie past the verdict. Going on in order meets it only if it does not.
+            self.serial = True
+            self.ready.clear()
+        elif not self.serial:
+            self.ready[first.number], self.seconds_per_sample = answer
 
     @property
     def ahead(self) -> int:
@@ -92,17 +107,17 @@ class Dispatcher:
         for number, case in self._long.items():
             if case.held:
                 continue
-            if isinstance(drawn := case.ready.get(case.next_number), list):
-                del case.ready[case.next_number]
+            if drawn := case.ready.pop(case.next_number, None):
                 case.held = True
                 return Judge(number, case.progress, tuple(drawn))
-            if enough_jobs and not case.ahead:
+            if case.serial or (enough_jobs and not case.ahead):
                 case.held = case.advancing = True
                 return Advance(number, case.progress)
         if self._fresh:
             return Advance(self._fresh.popleft())
         for number, case in sorted(self._long.items(), key=lambda item: item[1].ahead):
-            if not case.advancing and case.ahead <= slots and (batches := case.claim_batches()):
+            has_room = not (case.advancing or case.serial) and case.ahead <= slots
+            if has_room and (batches := case.claim_batches()):
                 case.drawing += 1
                 return Draw(number, batches, tuple(case.progress.open))
         return None
@@ -110,34 +125,16 @@ class Dispatcher:
     def _receive(self, task: Task, answer: Any) -> Iterator[tuple[int, Outcome]]:
         number = task.job
         if isinstance(task, Draw):
-            case = self._long[number]
-            case.drawing -= 1
-            if not isinstance(answer, Lost):
-                answer, case.seconds_per_sample = answer
-            case.ready[task.batches[0].number] = answer
-            answer = None
+            self._long[number].receive(task.batches[0], answer)
         elif isinstance(answer, Paused):
-            self._pause(number, answer)
-            answer = None
-        if answer is None:
-            # A crash while drawing ahead counts only once the case turns out to need that batch.
-            case = self._long[number]
-            answer = case.ready.get(case.next_number)
-        if isinstance(answer, Outcome):
-            self.drop([number])
-            yield number, answer
+            if number not in self._long:
+                self._long[number] = _LongCase(self._jobs[number].budget())
+            self._long[number].resume(answer)
         elif isinstance(answer, Lost):
             yield from self._lose(number, answer)
-
-    def _pause(self, number: int, paused: Paused) -> None:
-        progress = paused.progress
-        if paused.seconds_per_sample is None:
-            self._long[number].progress, self._long[number].held = progress, False
         else:
-            budget = self._jobs[number].budget()
-            self._long[number] = _LongCase(
-                budget, progress, progress.last, paused.seconds_per_sample
-            )
+            self.drop([number])
+            yield number, answer
 
     def _lose(self, number: int, lost: Lost) -> Iterator[tuple[int, Outcome]]:
         causes = {number: lost.cause}

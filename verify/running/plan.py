@@ -35,7 +35,7 @@ class Input:
         """These fixed arguments with generated ones, which are stored whole."""
         encoded = {name: encoding.encode(value, whole=True) for name, value in drawn.items()}
         values = {**self.values, **drawn}
-        key = f"{self.key}.{encoding.digest(encoded)}"
+        key = f"{self.key}.{encoding.digest(json.dumps(encoded))}"  # the order of a dict counts
         return Input(values, self.encoded | encoded, key, encoding.title(values), generated=True)
 
     def mark(self, cases: Iterable[CaseResult]) -> tuple[CaseResult, ...]:

@@ -32,8 +32,8 @@ class Budget:
     min_samples: int = 0
     precision: float | None = None
     first_batch: int = 4
-    # A verdict comes about half a step late: 4% here, where doubling would cost 44%.
-    growth: float = 1 / 12
+    # A verdict comes about half a step late: 3% here, where doubling would cost 44%.
+    growth: float = 1 / 16
     thorough: bool = True
 
     def batch_after(self, previous: Batch | None) -> Batch | None:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 # Every Newton step stays on the safe side of the root, so stopping early only widens.
-_NEWTON_STEPS = 4
+_NEWTON_STEPS = 3
 
 
 def _tilts() -> tuple[Floats, Floats]:
@@ -23,13 +23,15 @@ def _tilts() -> tuple[Floats, Floats]:
     and the heavy tails keep small gaps cheap. The last tilt is as good as infinite, which is
     the best bet when no event has been seen.
     """
-    logs = np.linspace(math.log(2e-4), math.log(16), 64)
-    weights = 1 / (1 + ((logs + 0.3) / 2) ** 2)
-    weights = np.append(0.92 * weights / weights.sum(), 0.08)
+    logs = np.linspace(math.log(2e-4), math.log(6), 60)
+    weights = 1 / (1 + ((logs + 0.2) / 1.5) ** 2)
+    weights = np.append(0.95 * weights / weights.sum(), 0.05)
     return np.append(np.exp(logs), 36.0), np.log(weights)
 
 
 _TILTS, _TILT_LOG_WEIGHTS = _tilts()
+_SIGNED_TILTS = np.array([_TILTS, -_TILTS])[:, None]
+_GROWTH = np.expm1(_SIGNED_TILTS)
 _BETS = 1 / (1 + np.exp(-np.linspace(-9, 3.5, 51)))
 _BET_COSTS = -np.log1p(-_BETS) - _BETS
 
@@ -38,25 +40,18 @@ def probability_interval(
     hits: ArrayLike, trials: float, error_rate: float
 ) -> tuple[Floats, Floats]:
     """Bounds on each probability, after `hits` of `trials` independent events."""
-    counts = np.atleast_1d(np.asarray(hits, dtype=np.float64))
-    level = -math.log(error_rate)
-    return _probability_end(counts, trials, level, 1), _probability_end(counts, trials, level, -1)
-
-
-def _probability_end(hits: Floats, trials: float, level: float, sign: int) -> Floats:
-    tilts = sign * _TILTS
-    growth = np.expm1(tilts)
-    gains = _TILT_LOG_WEIGHTS + hits[:, None] * tilts
+    # The axes are: the end (low, high), the event, and the tilt.
+    counts = np.array(hits, dtype=np.float64, ndmin=1)[:, None]
+    gains = _TILT_LOG_WEIGHTS + counts * _SIGNED_TILTS + math.log(error_rate)
     # One tilt alone has a closed-form root. The best of those starts Newton's method.
-    roots = np.expm1((gains - level) / trials) / growth
-    start = roots.max(axis=1) if sign > 0 else roots.min(axis=1)
-    end: Floats = np.clip(start, 0.0, 1.0)
+    roots = np.expm1(gains / trials) / _GROWTH
+    ends = np.array([roots[0].max(axis=1), roots[1].min(axis=1)]).clip(0.0, 1.0)
     for _ in range(_NEWTON_STEPS):
-        shifts = end[:, None] * growth
-        wealth, shares = _mixture(gains - trials * np.log1p(shifts))
-        slope = -trials * (shares * growth / (1 + shifts)).sum(axis=1)
-        end = np.clip(end - np.maximum(wealth - level, 0) / slope, 0.0, 1.0)
-    return end
+        shifts = ends[..., None] * _GROWTH
+        excess, shares = _mixture(gains - trials * np.log1p(shifts))
+        descent = trials * (shares * _GROWTH / (1 + shifts)).sum(axis=2)
+        ends = (ends + np.maximum(excess, 0) / descent).clip(0.0, 1.0)
+    return ends[0], ends[1]
 
 
 def critical_counts(probability: float, trials: float, error_rate: float) -> tuple[float, float]:
