@@ -1,0 +1,81 @@
+"""Calibration, on claims whose tightest constants are known."""
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+from scipy import stats
+
+from tests.verify.samplers import coin, exponential, normal
+from verify import Exact, Pr, Tail, check, claim
+from verify.calibration.constants import calibrate
+from verify.running.runner import Execution
+
+
+def calibrated(body, shipped, **options):
+    subject = claim(body, id="tuned", constants={"c": shipped}, max_samples=10**5, **options)
+    return calibrate(subject, "c", check(subject), Execution())
+
+
+def in_the_bound(c):
+    return Pr(coin(0.1)) <= c
+
+
+def in_the_sampler(c):
+    return Pr(lambda rng, size: normal(rng, size) > c) <= 0.05
+
+
+def in_the_exponent(c):
+    return Tail(exponential, [1, 2, 3]) <= (lambda t: 2 * np.exp(-c * t))
+
+
+def with_a_domain(c):
+    return Pr(lambda rng, size: rng.binomial(1, c, size)) <= 0.9
+
+
+@pytest.mark.parametrize(
+    ("body", "shipped", "truth", "tighter"),
+    [
+        (in_the_bound, 0.3, 0.1, "smaller"),
+        (in_the_bound, 0.001, 0.1, "smaller"),
+        (in_the_bound, 0.1, 0.1, "smaller"),
+        (in_the_bound, 5.0, 0.1, "smaller"),
+        (in_the_sampler, 20.0, stats.norm.isf(0.05), "smaller"),
+        (in_the_exponent, 1 / 1568, 1 + np.log(2) / 3, "larger"),
+        (with_a_domain, 0.7, 0.9, "larger"),
+        (lambda c: Exact(-3) >= c, -10.0, -3, "larger"),
+        (lambda c: Exact(0.5) >= c, 0.0, 0.5, "larger"),
+        (lambda c: c >= np.pi, 100.0, np.pi, "smaller"),
+    ],
+)
+def test_the_interval_covers_the_true_constant(body, shipped, truth, tighter):
+    found = calibrated(body, shipped)
+    low, high = found.interval
+    assert low <= truth <= high
+    assert high - low < 0.3 * abs(truth)
+    assert found.tightest == pytest.approx(truth, rel=0.05)
+    assert found.tighter == tighter
+
+
+def test_slack_and_the_binding_case():
+    found = calibrated(lambda p, c: Pr(coin(p)) <= c, 0.3, cases={"p": [0.05, 0.1, 0.02]})
+    assert found.slack == pytest.approx(3, rel=0.05)
+    assert found.binding.parameters == {"p": 0.1}
+    assert found.figure.series
+
+
+def test_a_whole_constant_stays_whole():
+    found = calibrated(lambda c: Exact(0.5 ** len(range(c))) <= 0.001, 64)
+    assert (found.tightest, found.interval) == (10, (9, 10))
+
+
+@pytest.mark.parametrize("body", [lambda n, c: Pr(coin(n / 1000)) <= c, lambda n, c: n / 1000 <= c])
+def test_generated_inputs_bind_too(body):
+    found = calibrated(body, 0.9, given={"n": st.integers(0, 200)}, max_examples=60)
+    assert found.tightest == pytest.approx(0.2, rel=0.05)
+    assert found.binding.generated
+
+
+def test_a_constant_that_does_not_matter_is_said_to():
+    found = calibrated(lambda c: True, 1.0)
+    assert found.tightest is None
+    assert "No value" in found.message

@@ -1,0 +1,115 @@
+"""The intervals, against exact laws and outside implementations."""
+
+import numpy as np
+import pytest
+from scipy import optimize, special, stats
+from statsmodels.stats.proportion import proportion_confint
+
+from verify.statistics import sequences
+from verify.statistics.distances import empirical_distance, quantile_interval
+from verify.statistics.gauges import EXACT_EDGES, BatchMoments, Distribution, Moments
+
+
+@pytest.mark.parametrize("p", [0.003, 0.05, 0.5, 0.97])
+def test_the_exact_chance_of_ever_missing_is_under_the_error_rate(p):
+    """Walks the binomial law forward, looking after every single draw."""
+    rate, horizon = 0.05, 300
+    alive = {"low": np.ones(1), "high": np.ones(1)}
+    for trials in range(1, horizon + 1):
+        low, high = sequences.probability_interval(np.arange(trials + 1), trials, rate)
+        for end, covers in (("low", low <= p), ("high", high >= p)):
+            alive[end] = np.convolve(alive[end], [1 - p, p]) * covers
+    missed = [1 - mass.sum() for mass in alive.values()]
+    assert max(missed) <= rate
+    assert max(missed) > rate / 20, "an interval this timid wastes samples"
+
+
+@pytest.mark.parametrize(
+    ("hits", "trials"), [(0, 1000), (1, 10), (30, 1000), (7, 7), (10**7, 10**9)]
+)
+@pytest.mark.parametrize("rate", [1e-2, 1e-9, 1e-16])
+def test_a_sequence_contains_the_exact_fixed_size_interval(hits, trials, rate):
+    (low,), (high,) = sequences.probability_interval(hits, trials, rate)
+    exact_low, exact_high = proportion_confint(hits, trials, 2 * rate, method="beta")
+    assert 0 <= low <= exact_low + 1e-12
+    assert exact_high - 1e-12 <= high <= 1
+    assert high - low < 3 * (exact_high - exact_low)
+
+
+@pytest.mark.parametrize(("hits", "trials"), [(0, 50), (3, 40), (300, 10**4), (5000, 10**4)])
+def test_newton_reaches_the_root_from_the_safe_side(hits, trials):
+    def excess(p):
+        tilts = sequences._TILTS
+        terms = sequences._TILT_LOG_WEIGHTS - tilts * hits - trials * np.log1p(p * np.expm1(-tilts))
+        return special.logsumexp(terms) - np.log(1e9)
+
+    root = optimize.brentq(excess, hits / trials, 1 - 1e-12, xtol=1e-15)
+    high = sequences.probability_interval(hits, trials, 1e-9)[1][0]
+    assert root - 1e-12 <= high <= root * (1 + 1e-6)
+
+
+def test_critical_counts_agree_with_the_interval():
+    few, many = sequences.critical_counts(0.3, 500, 1e-6)
+    counts = np.arange(501)
+    low, high = sequences.probability_interval(counts, 500, 1e-6)
+    assert ((high < 0.3) == (counts < few)).all()
+    assert ((low > 0.3) == (counts > many)).all()
+
+
+def test_the_band_spends_its_error_rate_over_the_looks():
+    spent = sum(
+        stats.kstwo.sf(sequences.band_radius(40 * look, look, 0.1), 40 * look)
+        for look in range(1, 30)
+    )
+    assert 0.05 < spent <= 0.1
+
+
+def test_moments_match_numpy():
+    draws, moments = np.random.default_rng(0).normal(1e6, 2, 1000), Moments()
+    for batch in np.split(draws, [4, 10, 400]):
+        moments.absorb(BatchMoments(len(batch), batch.mean(), batch.var() * len(batch), 0))
+    assert moments.mean == pytest.approx(draws.mean(), rel=1e-14)
+    assert moments.squares == pytest.approx(draws.var() * 1000, rel=1e-8)
+
+
+def filled(draws, pins=()):
+    gauge = Distribution.pinned(np.array(pins, dtype=float))
+    for batch in np.array_split(draws, 25):
+        gauge.absorb(np.sort(batch))
+    return gauge
+
+
+@pytest.mark.parametrize("decimals", [0, 3, 12])
+def test_a_distribution_counts_exactly_at_its_edges_in_bounded_space(decimals):
+    draws = np.random.default_rng(1).normal(size=100_000).round(decimals)
+    gauge, ordered = filled(draws, pins=[0.25, 9.0, -9.0]), np.sort(draws)
+    assert (gauge.below == np.searchsorted(ordered, gauge.edges, "left")).all()
+    assert (gauge.at_most == np.searchsorted(ordered, gauge.edges, "right")).all()
+    assert len(gauge.edges) < 2 * EXACT_EDGES
+
+
+@pytest.mark.parametrize(("size", "slack"), [(500, 1e-9), (100_000, 0.002)])
+def test_distances_bracket_scipys(size, slack):
+    rng = np.random.default_rng(2)
+    a, b = rng.normal(size=size), rng.normal(0.1, size=size)
+    for other, theirs in [
+        (stats.norm.cdf, stats.kstest(a, "norm").statistic),
+        (filled(b), stats.ks_2samp(a, b).statistic),
+    ]:
+        least, greatest = empirical_distance(filled(a), other)
+        assert theirs - slack <= least <= theirs + 1e-12
+        assert theirs - 1e-12 <= greatest <= theirs + slack
+
+
+def test_a_jump_in_the_reference_is_not_a_distance():
+    law = stats.binom(4, 0.5, loc=-2)
+    draws = np.repeat(np.arange(-2.0, 3), [10, 40, 60, 40, 10])
+    assert empirical_distance(filled(draws), law.cdf)[0] < 1e-12
+
+
+def test_a_quantile_matches_numpy_and_is_unbounded_while_data_are_few():
+    draws = np.random.default_rng(3).exponential(size=2001)
+    estimate, low, high = quantile_interval(filled(draws), 0.9, 1e-6)
+    assert estimate == np.quantile(draws, 0.9, method="inverted_cdf")
+    assert low < stats.expon.ppf(0.9) < high < np.inf
+    assert quantile_interval(filled(draws[:50]), 0.99, 1e-6)[2] == np.inf
