@@ -4,13 +4,14 @@ from textwrap import indent
 
 from verify.report import overview
 from verify.report.strings import abridged, constant, counted, one_line, printable
-from verify.report.wording import case_name, finding, remarks, status
+from verify.report.wording import finding, in_brief, remarks, status
 from verify.results import CaseResult, Result, Results
 
 __all__ = ["explain", "printable", "summary_lines"]
 
 _OTHER_CASES = 5
 _CHANGES = 20
+_CODE = 50_000
 
 _OUTCOMES = {
     "fail": "failed",
@@ -34,9 +35,9 @@ def explain(result: Result) -> str:
     lines += _other_cases(result)
     # Code starts at the margin, so that it can be pasted.
     if worst and worst.snippet:
-        lines += ["  Reproduce it with:", "", worst.snippet.strip("\n"), ""]
+        lines += ["  Reproduce it with:", "", _whole(worst.snippet.strip("\n")), ""]
     if result.replay:
-        lines += ["  Replay it with:", result.replay]
+        lines += ["  Replay it with:", _whole(result.replay)]
     return printable("\n".join(lines))
 
 
@@ -60,6 +61,11 @@ def comparison_lines(results: Results, limit: int = _CHANGES) -> list[str]:
     if len(changes) > limit:
         lines.append(f"... and {counted(len(changes) - limit, 'more change')} in the report.")
     return [line for line in (*lines, overview.sensitivity_text(results.comparison)) if line]
+
+
+def _whole(code: str) -> str:
+    """Code is of no use in part."""
+    return code if len(code) <= _CODE else "(too long to print: it is in the report)"
 
 
 def _fields(**fields: str) -> list[str]:
@@ -94,8 +100,7 @@ def _other_cases(result: Result) -> list[str]:
         return []
     lines = [f"  {counted(len(others), 'other case')} did not pass:"]
     for case in others[:_OTHER_CASES]:
-        parts = one_line(case_name(case), 120), one_line(finding(case) or case.message, 200)
-        lines.append(f"    {case.verdict}: {': '.join(filter(None, parts))}")
+        lines.append(f"    {case.verdict}: {in_brief(case)}")
     if len(others) > _OTHER_CASES:
         lines.append(f"    ... and {len(others) - _OTHER_CASES:,} more in the report")
     return lines

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from verify.report.strings import counted, digits_apart, interval, number
+from verify.report.strings import counted, digits_apart, interval, number, one_line
 from verify.results import WORST_FIRST, CaseResult, Interval, Relation, Result
 
 STATUSES = ("fail", "unexpected pass", "error", "inconclusive", "vacuous", "pass", "erratum")
@@ -93,6 +93,12 @@ def approach(case: CaseResult) -> str:
 
 def case_name(case: CaseResult) -> str:
     return " ".join(filter(None, [case.title, case.label and f"[{case.label}]"]))
+
+
+def in_brief(case: CaseResult) -> str:
+    """A case's input and outcome on one line."""
+    outcome = finding(case) if case.interval else case.message or finding(case)
+    return ": ".join(filter(None, [one_line(case_name(case), 120), one_line(outcome, 200)]))
 
 
 def remarks(case: CaseResult) -> list[str]:

@@ -88,8 +88,8 @@ def densities(cases):
     section="4. Tails",
     cases={"terms": [4, 16], "kind": ["signs"]},
     constants={"c": 0.25},
-    formula=r"\Pr\left[|\hat x_i| > t \frac{\|x_{\overline{[k]}}\|_2}{\sqrt{n}}\right] \le 2e^{-ct^2}"
-    r"\quad\text{for all } t \le \log n",
+    formula=r"\Pr\left[|\hat x_i| > t \frac{\|x_{\overline{[k]}}\|_2}{\sqrt{n}}\right]"
+    r"\le 2e^{-ct^2} \quad\text{for all } t \le \log n",
     figures=densities,
     assumes="Independent signs.",
 )

@@ -17,6 +17,7 @@ MAX_POINTS = 400
 _MARKED = 40
 _COLOURS = 8
 _SHAPES = ("dot", "square", "triangle", "diamond")
+_VERDICT_SHAPES = {"pass": "dot", "fail": "cross", "inconclusive": "open", "vacuous": "ring"}
 _DEPTH = 1e-12  # how far a log scale follows a curve below its bound
 
 T = TypeVar("T")
@@ -132,9 +133,9 @@ def curve_chart(case: CaseResult, title: str) -> Chart:
 
 def shape(verdict: str, estimate: float, axis: Axis) -> str:
     """A mark's shape tells its verdict, so that colour is not needed."""
-    if verdict == "pass":
-        return "below" if axis.is_below(estimate) else "dot"
-    return {"fail": "cross", "vacuous": "ring"}.get(verdict, "open")
+    if verdict == "pass" and axis.is_below(estimate):
+        return "below"
+    return _VERDICT_SHAPES.get(verdict, "open")
 
 
 def path(places: Iterable[Place]) -> str:
@@ -203,6 +204,8 @@ def _series_layer(series: Series, rank: int, x: Axis, y: Axis) -> Layer:
             marks=alone,
         )
     symbol, style = _SHAPES[rank % len(_SHAPES)], f"colour{rank % _COLOURS}"
+    if series.label in _VERDICT_SHAPES:
+        symbol, style = _VERDICT_SHAPES[series.label], f"measured {series.label}"
     scattered = series.style == "points" or len(shown) == 1
     if not scattered and len(shown) > _MARKED // 2:
         # A few staggered marks tell lines apart in grey print.

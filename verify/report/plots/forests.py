@@ -164,6 +164,9 @@ def _scaled(cases: Sequence[CaseResult]) -> _Scaled:
         origins, units = bounds, [case.tolerance or 1e-300 for case in cases]
     elif min(bounds) > 0:
         label, bound, origins, units = f"{label} ÷ its bound", 1.0, zeros, bounds
+    elif all(bounds):
+        label, bound = f"({label} − its bound) ÷ |its bound|", 0.0
+        origins, units = bounds, list(map(abs, bounds))
     else:
         label, bound, origins, units = f"{label} − its bound", 0.0, bounds, ones
     measured = [

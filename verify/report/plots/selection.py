@@ -63,9 +63,7 @@ def claim_gallery(result: Result) -> Gallery:
     plots += [_drawn(partial(_scalar_plot, group, label, shared)) for label, group in groups]
     said = [f"In each: {', '.join(shared)}."] if shared else []
     if len(drawn) < len(measured):
-        said.append(
-            f"Of {len(measured):,} measured cases, {len(drawn)} are drawn, the closest among them."
-        )
+        said.append(f"{len(drawn)} of {len(measured):,} cases are drawn, including the closest.")
     return Gallery(plots, " ".join(said))
 
 
