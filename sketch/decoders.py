@@ -31,20 +31,15 @@ def _hashed(rng: np.random.Generator, shape: _Shape) -> Floats:
     return np.where(places == np.arange(columns)[:, None], 2.0 * signs - 1, 0.0)
 
 
-def _some_coordinates(rng: np.random.Generator, shape: _Shape) -> Floats:
+def _coordinates(rng: np.random.Generator, shape: _Shape) -> Floats:
     trials, rows, columns, n = shape
     return np.eye(n)[rng.random((trials, n)).argsort()[:, : rows * columns]]
-
-
-def _all_coordinates(rng: np.random.Generator, shape: _Shape) -> Floats:
-    return _some_coordinates(rng, (shape[0], shape[-1], 1, shape[-1]))
 
 
 MEASUREMENTS: Mapping[str, Callable[[np.random.Generator, _Shape], Floats]] = {
     "count-sketch": _hashed,
     "gaussian": _gaussian,
-    "some coordinates": _some_coordinates,
-    "all coordinates": _all_coordinates,  # ignores the budget of rows * columns
+    "coordinates": _coordinates,
 }
 
 

@@ -20,14 +20,17 @@ FORMULA = (
 # of the time, and the two small entries then add up to zero 3/8 of the time. As R grows, the
 # best c for it falls to -ln(1 - (3/32)^2) / 2 = 0.0044.
 HARDEST = [1000, 100, 1, 1, 0]
-FOR_EVERY_VECTOR = 0.0035
+FOR_EVERY_VECTOR = 0.004
 
 _NAME = "Pr[squared error > t units]"
 
 
 def up_to(most: float) -> Floats:
-    """The values of t that a curve is judged at."""
-    return most * np.arange(1, 21) / 20
+    """The values of t that a curve is judged at, evenly spaced in the size of the error.
+
+    The largest comes first, so that a curve which is zero throughout shows its lowest bound.
+    """
+    return most * (np.arange(20, 0, -1) / 20) ** 2
 
 
 def bound(c: float) -> Callable[[Floats], Floats]:

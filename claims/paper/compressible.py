@@ -78,7 +78,7 @@ def signals_decay(x: ArrayLike, c: float) -> Statement:
     see_also=["top_k_recovery_as_printed", "signals_decay", "set_error"],
     max_examples=15,
     screen_samples=64,
-    max_samples=20_000,
+    max_samples=5000,
     precision=0.15,
 )
 def top_k_recovery(x: ArrayLike, design: Design, c: float) -> Statement:

@@ -24,7 +24,7 @@ _RATE = 2.0
 _MEDIAN = ("count-sketch", "median")
 _INFORMED = [
     (measurements, decoder)
-    for measurements in ("count-sketch", "gaussian", "some coordinates")
+    for measurements in ("count-sketch", "gaussian", "coordinates")
     for decoder in DECODERS
 ]
 
@@ -65,14 +65,21 @@ def _misses(design: Design, t: int, scheme: Scheme) -> Quantity:
         "t": st.integers(2, 3),
         "scheme": st.sampled_from([_MEDIAN, *_INFORMED]),
     },
-    controls={"every coordinate is measured": {"scheme": ("all coordinates", "linear")}},
+    controls={
+        "every coordinate is measured": {
+            "design": CountSketch(4, 1),
+            "t": 2,
+            "scheme": ("coordinates", "linear"),
+            "most": 1.0,
+        }
+    },
     see_also=["lower_bound_as_printed", "point_error_tail"],
     max_examples=15,
     max_samples=50_000,
     max_batch=512,
     precision=0.3,
 )
-def lower_bound(design: Design, t: int, scheme: Scheme, c: float) -> Statement:
+def lower_bound(design: Design, t: int, scheme: Scheme, c: float, most: float = 0.5) -> Statement:
     """Whatever `R k` linear measurements are taken and however they are decoded, some coordinate
     of some vector breaks the limit of Theorem 4.1 with probability above `exp(-c t)`.
 
@@ -85,7 +92,7 @@ def lower_bound(design: Design, t: int, scheme: Scheme, c: float) -> Statement:
     noise. The probability is averaged over inputs and coordinates, so some pair does at least as
     badly. The limit on the number of measurements is not in the paper.
     """
-    assume(2 * design.rows <= 2**t, "there are more than n / 2 measurements")
+    assume(design.rows <= most * 2**t, f"there are more than {most:g} n measurements")
     return _misses(design, t, scheme) >= math.exp(-c * t)
 
 
@@ -106,7 +113,7 @@ def lower_bound_as_printed(design: Design, t: int) -> Statement:
     A sketch is meant to be smaller than its input, so this is a missing side condition. The
     exponent, printed as `Omega(t)`, is also meant as `O(t)`.
     """
-    return _misses(design, t, ("some coordinates", "linear")) >= math.exp(-_RATE * t)
+    return _misses(design, t, ("coordinates", "linear")) >= math.exp(-_RATE * t)
 
 
 @claim(

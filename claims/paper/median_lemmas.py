@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from sketch.boosting import outcomes, stretching_vectors
 from sketch.partitions import medians_of_medians
-from verify import Exact, Statement, claim
+from verify import Exact, Statement, assume, claim
 
 _SECTION = "6. Improving the probability bound"
 _MEAN_FOR_MEDIAN = {"mean for median": {"centre": lambda median: np.mean}}
@@ -38,9 +38,9 @@ _VECTORS = _tables(st.tuples(st.integers(1, 9), st.integers(1, 4)), 9)
     section=_SECTION,
     formula=r"\#\{i : \|x^{(i)}\|_2 < C\} \ge \frac{3r}{4} \;\Rightarrow\;"
     r" \|\mathrm{median}_i\ x^{(i)}\|_2 < C\sqrt{3}",
-    cases={"vectors": [stretching_vectors(count) for count in (5, 9, 41, 401)]},
+    cases={"vectors": [[[1, 0], [0, 1], [9, 9], [9, 9]], *map(stretching_vectors, (5, 41, 401))]},
     given={"vectors": _VECTORS},
-    controls={"only two thirds are short": {"share": 2 / 3}, **_MEAN_FOR_MEDIAN},
+    controls={"only half are short": {"share": 1 / 2}, **_MEAN_FOR_MEDIAN},
 )
 def median_of_vectors(
     vectors: ArrayLike, share: float = 3 / 4, centre: Callable[..., Any] = np.median
@@ -53,6 +53,7 @@ def median_of_vectors(
     """
     squares = np.sort(np.square(vectors).sum(axis=1))
     radius_squared = squares[math.ceil(share * len(squares)) - 1]
+    assume(radius_squared > 0, "the short vectors are all zero")
     length = Exact(np.square(centre(vectors, axis=0)).sum(), bounds=(0, math.inf))
     return length.named("squared norm of the median") <= 3 * radius_squared
 

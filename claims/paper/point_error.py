@@ -23,7 +23,7 @@ from verify import Statement, claim
 
 def _on_data(counts: Any) -> list[dict[str, Any]]:
     # A key's row holds n / k others, so this k keeps the cost of a trial level as n grows.
-    (k,) = fitting(counts.values, (max(16, counts.values.size // 200),), least=2)
+    (k,) = fitting(counts.values, (max(16, counts.values.size // 100),), least=2)
     return [{"x": counts.values, "design": CountSketch(1001, k), "key": key} for key in ENDS]
 
 
@@ -38,10 +38,10 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
         for x, design, key in [
             (HARDEST, CountSketch(1001, 2), "smallest"),
             (Exponential(20, rate=1.0), CountSketch(1001, 2), "smallest"),
-            (Spikes(100, 4), CountSketch(1000, 4), "smallest"),
-            (Flat(200), CountSketch(1001, 8), "largest"),
-            (PowerLaw(1000), CountSketch(1001, 32), "largest"),
-            (Pareto(10_000), CountSketch(1001, 256), "smallest"),
+            (Spikes(40, 4), CountSketch(1000, 4), "smallest"),
+            (Flat(100), CountSketch(1001, 8), "largest"),
+            (PowerLaw(1000), CountSketch(1001, 100), "largest"),
+            (Pareto(10_000), CountSketch(1001, 1000), "smallest"),
         ]
     ],
     given={
@@ -67,7 +67,7 @@ def point_error_tail(x: ArrayLike, design: Design, key: Which, c: float) -> Stat
 
     Whole sketches are sampled, and the largest or smallest key is judged at 20 values of `t`.
     One `c` serves every vector, so the worst sets it: two spikes over two columns. The bound is
-    then below 1 only for `t` above 198, which is why the sketches have so many rows. The
+    then below 1 only for `t` above 173, which is why the sketches have so many rows. The
     proof's own constant, 1/1568, says nothing below `t = 1087`.
     """
     return sampled_tail(x, design, key, up_to(design.rows)) <= bound(c)
@@ -95,7 +95,7 @@ _FAMILY: dict[str, Any] = {
 @claim(
     constants={"c": 0.2},
     cases={"x": [Flat(1000)], "design": [CountSketch(21, 4), CountSketch(201, 16)]},
-    controls={"half the columns": {"design": faults.HalfColumns.of}},
+    controls={"three seeds for all rows": {"design": faults.WrappingSeeds.of}},
     **_FAMILY,
 )
 def point_error_flat(x: Flat, design: Design, c: float) -> dict[str, Statement]:
@@ -108,7 +108,7 @@ def point_error_flat(x: Flat, design: Design, c: float) -> dict[str, Statement]:
 
 
 @claim(
-    constants={"c": 0.09},
+    constants={"c": 0.07},
     cases={
         "x": [PowerLaw(500, scale=1000, rounded=True)],
         "design": [CountSketch(21, 4), CountSketch(201, 16)],

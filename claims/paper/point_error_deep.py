@@ -22,7 +22,7 @@ from sketch import CountSketch, Design, strategies
 from sketch.signals import Exponential, Lognormal, Pareto, PowerLaw, Spikes
 from verify import Statement, assume, claim
 
-_ROWS = 15_001  # the bound at t = R is then 3e-23
+_ROWS = 15_001  # the bound at t = R is then 2e-26
 _DESIGNS = strategies.designs(min_rows=_ROWS, max_rows=_ROWS, max_columns=6)
 
 _DEEP: dict[str, Any] = {
@@ -62,7 +62,7 @@ def _assume_ideal(design: Design) -> None:
     **_DEEP,
 )
 def point_error_deep_tail(x: ArrayLike, design: Design, key: Which, c: float) -> Statement:
-    """On integer vectors, Theorem 4.1 holds with the same constant down to a bound of `3e-23`.
+    """On integer vectors, Theorem 4.1 holds with the same constant down to a bound of `2e-26`.
 
     Nothing is sampled. One row's law is convolved from nonnegative terms, which keeps tiny tails
     accurate, and the median's tail follows from the binomial distribution.
@@ -96,7 +96,7 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
     **_DEEP,
 )
 def point_error_deep_tail_real(x: ArrayLike, design: Design, key: Which, c: float) -> Statement:
-    """On real vectors too, Theorem 4.1 holds with the same constant down to a bound of `3e-23`.
+    """On real vectors too, Theorem 4.1 holds with the same constant down to a bound of `2e-26`.
 
     Only single rows are sampled. For an odd number of independent symmetric rows, the median's
     tail is an increasing function of one row's, so an interval for the row maps to an interval

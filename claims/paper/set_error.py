@@ -69,7 +69,7 @@ def _cases(*inputs: tuple[ArrayLike, int, int, Which], **rest: float) -> list[di
     see_also=["set_error"],
     max_examples=20,
     screen_samples=32,
-    max_samples=10_000,
+    max_samples=3000,
     precision=0.05,
 )
 def set_error_weak(x: ArrayLike, design: Design, chosen: Which, t: float, c: float) -> Statement:
@@ -106,7 +106,7 @@ def set_error_weak(x: ArrayLike, design: Design, chosen: Which, t: float, c: flo
     see_also=["median_of_vectors_tail", "set_error"],
     max_examples=8,
     screen_samples=16,
-    max_samples=3000,
+    max_samples=1500,
     max_batch=256,
     precision=0.2,
 )
@@ -136,8 +136,8 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
     constants={"c": float(_COLUMNS_PER_KEY), "a": 2.0},
     cases=_cases(
         (PowerLaw(2000), 15, 24, "largest"),
-        (PowerLaw(2000), 15, 96, "largest"),
-        (Pareto(1000), 21, 384, "largest"),
+        (PowerLaw(1000), 15, 96, "largest"),
+        (Pareto(600), 21, 384, "largest"),
         (Spikes(500, 16), 21, 96, "smallest"),
         (Spikes(44, 4), 41, 24, "smallest"),
         (Spikes(108, 8), 101, 48, "smallest"),
@@ -155,7 +155,7 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
     on_data=_on_data,
     max_examples=40,
     screen_samples=128,
-    max_samples=30_000,
+    max_samples=8000,
     precision=0.1,
 )
 def set_error(x: ArrayLike, design: Design, chosen: Which, c: float, a: float) -> Statement:

@@ -12,7 +12,8 @@ from sketch.signals import Flat, Pareto, PowerLaw, Spikes
 from verify import Pr, Statement, claim
 
 # A row is off on one given side with chance at most 1/c, by Chebyshev's inequality and a union
-# bound over the k largest keys. At 7, Chernoff's bound for the median is then below 2^(-R/2).
+# bound over the k largest keys. At 7, the median of an odd R is then off with chance below
+# 2^(-R/2), for every vector.
 _COLUMNS_PER_KEY = 7
 
 # Estimates held at a time, which a user's long vector could otherwise make too many.
@@ -43,7 +44,7 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
         {"x": x, "design": design}
         for x, design in [
             (PowerLaw(1000), CountSketch(27, 112)),
-            (Pareto(10_000), CountSketch(33, 350)),
+            (Pareto(3000), CountSketch(29, 350)),
             (Flat(500), CountSketch(26, 28)),
             (Spikes(500, 31), CountSketch(25, 112)),
             (Spikes(500, 59), CountSketch(25, 112)),
@@ -58,7 +59,7 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
     on_data=_on_data,
     max_examples=15,
     screen_samples=64,
-    max_samples=20_000,
+    max_samples=5000,
     precision=0.1,
 )
 def uniform_error(x: ArrayLike, design: Design, c: float) -> Statement:

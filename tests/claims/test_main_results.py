@@ -1,0 +1,135 @@
+"""Sections 1 to 8: that the claims have teeth, and that their constants mean something."""
+
+import inspect
+from importlib import import_module
+
+import latex2mathml.converter
+import numpy as np
+import pytest
+
+from claims.paper._point_tails import HARDEST
+from sketch import CountMin, CountSketch, faults, tail_norm
+from sketch.signals import Flat
+from verify import Claim, check
+
+MODULES = [
+    "uniform_error",
+    "concentration",
+    "point_error",
+    "point_error_deep",
+    "point_error_proof",
+    "set_error",
+    "median_lemmas",
+    "compressible",
+    "lower_bound",
+]
+CLAIMS = {
+    each.id: each
+    for name in MODULES
+    for each in vars(import_module(f"claims.paper.{name}")).values()
+    if isinstance(each, Claim)
+}
+# Without the underscore, a list of claims would be collected and run as tests.
+_SKETCHED = [
+    each
+    for each in CLAIMS.values()
+    if each.expect == "pass" and "design" in inspect.signature(each.function).parameters
+]
+_DEEP = [CLAIMS["point_error_deep_tail"], CLAIMS["point_error_deep_tail_real"]]
+
+
+def listed(claim, **options):
+    return claim.replace(given={}, **options)
+
+
+def best_constant(x, design, index):
+    """The largest c for which Theorem 4.1 holds at every t on a fine grid."""
+    t = np.linspace(0, design.rows, 401)[1:]
+    unit = tail_norm(x, design.columns) ** 2 / design.columns / design.rows
+    with np.errstate(divide="ignore"):
+        return np.min(np.log(2 / design.exact_tail(x, index, np.sqrt(t * unit))) / t)
+
+
+def test_every_result_has_a_claim_that_should_pass():
+    assert {each.source for each in CLAIMS.values() if each.expect == "pass"} >= {
+        "Equation (1)",
+        *(f"Lemma {number}" for number in ("3.1", "3.3", "6.1", "6.2", "6.4")),
+        *(f"Corollary {number}" for number in ("3.2", "6.3")),
+        *(f"Theorem {number}" for number in ("4.1", "6.5", "7.1", "8.1")),
+        "Proposition 5.1",
+    }
+
+
+@pytest.mark.parametrize("claim", CLAIMS.values(), ids=CLAIMS)
+def test_a_claim_is_ready_for_the_report(claim):
+    assert "\\" not in latex2mathml.converter.convert(claim.formula)
+    assert set(claim.see_also) <= set(CLAIMS)
+    if claim.expect == "fail":
+        corrected = CLAIMS[claim.see_also[0]]
+        assert corrected.expect == "pass"
+        assert claim.id in corrected.see_also
+
+
+@pytest.mark.parametrize("name", faults.ALL)
+def test_every_fault_breaks_a_fact_that_the_proof_uses(name):
+    facts = [each for each in _SKETCHED if each.source == "Theorem 4.1, proof"]
+    faulty = (listed(each).altered({"design": faults.ALL[name].of}) for each in facts)
+    assert any(check(each).verdict == "fail" for each in faulty)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", faults.ALL)
+def test_no_fault_makes_a_claim_crash(name):
+    for claim in _SKETCHED:
+        result = check(listed(claim, max_samples=64).altered({"design": faults.ALL[name].of}))
+        assert [case.message for case in result.cases if case.verdict == "error"] == []
+
+
+@pytest.mark.parametrize("claim", _DEEP, ids=lambda claim: claim.id)
+def test_deep_tails_are_judged_below_1e_20(claim):
+    for case in check(listed(claim)).cases:
+        deepest = min(case.curve, key=lambda point: point.bound)
+        assert deepest.verdict == "pass"
+        assert deepest.interval[1] <= deepest.bound < 1e-20
+
+
+@pytest.mark.parametrize("claim", _DEEP, ids=lambda claim: claim.id)
+@pytest.mark.parametrize("kind", [faults.SharedSigns, CountMin])
+def test_deep_tails_leave_out_other_sketches(claim, kind):
+    other = listed(claim).altered({"design": lambda design: kind(design.rows, design.columns)})
+    assert all(case.skipped for case in check(other).cases)
+
+
+def test_the_carried_interval_covers_the_computed_tail():
+    case = {"x": HARDEST, "design": CountSketch(15_001, 2), "key": "smallest"}
+    computed, carried = (check(listed(claim, cases=[case])).worst.curve for claim in _DEEP)
+    for exact, sampled in zip(computed, carried, strict=True):
+        assert sampled.interval[0] <= exact.estimate <= sampled.interval[1]
+
+
+def test_an_odd_sum_of_signs_breaks_both_hypothesis_and_conclusion():
+    result = check(listed(CLAIMS["fourier_positivity"]).control("an odd number of signs"))
+    assert {(case.label, case.verdict) for case in result.cases} == {
+        ("hypothesis", "fail"),
+        ("conclusion", "fail"),
+    }
+
+
+def test_the_point_constant_is_true_and_nearly_tight_on_the_hardest_input():
+    c = CLAIMS["point_error_tail"].constants["c"]
+    assert 1.3 * c < best_constant(HARDEST, CountSketch(1001, 2), 4) < 2 * c
+    assert c < best_constant(HARDEST, CountSketch(50_001, 2), 4)
+
+
+def test_the_point_claim_fails_with_five_times_its_constant():
+    claim = CLAIMS["point_error_tail"]
+    hardest = listed(claim, cases=claim.cases[:1])
+    assert check(hardest, constants={"c": 5 * claim.constants["c"]}).verdict == "fail"
+
+
+def test_the_search_refutes_the_constant_of_flat_vectors_unaided():
+    c = best_constant(Flat(10_000), CountSketch(601, 4), 0)
+    # Small budgets only make it harder, and spare the inputs that no budget could decide.
+    unaided = CLAIMS["point_error_tail"].replace(cases=None, constants={"c": c}, max_examples=10)
+    verdicts = [check(unaided, seed=seed, max_samples=512).verdict for seed in range(10)]
+    assert verdicts.count("fail") >= 9
