@@ -66,6 +66,8 @@ def headline(results: Results) -> str:
         return "Undecided: the run did not finish"
     if not total:
         return "Undecided: no claims were checked"
+    if results.kind == "tune":
+        return "Passed: the size meets its target"
     if results.kind == "compare":
         return "Passed: no regression found"
     return (

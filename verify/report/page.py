@@ -67,7 +67,11 @@ def _environment() -> jinja2.Environment:
         signs=_signs,
         thousands="{:,}".format,
     )
-    environment.tests.update(brief=lambda fact: len(fact[1]) <= 24, contains=operator.contains)
+    environment.tests.update(
+        brief=lambda fact: len(fact[1]) <= 24,
+        contains=operator.contains,
+        numbered=re.compile(r"[A-Z]\w+ \(?[A-Z.]*\d").match,
+    )
     return environment
 
 

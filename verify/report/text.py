@@ -4,7 +4,7 @@ from textwrap import indent
 
 from verify.report import overview
 from verify.report.strings import abridged, constant, counted, one_line, printable
-from verify.report.wording import finding, in_brief, remarks, status
+from verify.report.wording import finding, in_brief, remarks, status, urgency
 from verify.results import CaseResult, Result, Results
 
 __all__ = ["explain", "printable", "summary_lines"]
@@ -99,7 +99,7 @@ def _other_cases(result: Result) -> list[str]:
     if not others:
         return []
     lines = [f"  {counted(len(others), 'other case')} did not pass:"]
-    for case in others[:_OTHER_CASES]:
+    for case in sorted(others, key=urgency)[:_OTHER_CASES]:
         lines.append(f"    {case.verdict}: {in_brief(case)}")
     if len(others) > _OTHER_CASES:
         lines.append(f"    ... and {len(others) - _OTHER_CASES:,} more in the report")

@@ -213,7 +213,7 @@ def _series_layer(series: Series, rank: int, x: Axis, y: Axis) -> Layer:
         shown = shown[(1 + 3 * rank) % step :: step]
     return Layer(
         label=series.label,
-        style=style,
+        style=f"{style} lone" if len(series.x) == 1 else style,
         line="" if scattered else broken_path(places),
         band="" if scattered else _band(spans),
         bars=bars(spans) if scattered else "",
