@@ -119,7 +119,7 @@ def _table_fault(rate: Rate, patience: Patience) -> str | None:
         if hits(9, 5) < 0.1:
             return "rows share one hash at power-of-two widths, where their salt cancels"
         return "rows share one hash, or each row's hash is chained to the row before"
-    if hits(3, 4) > 0.125 and hits(9, 4) < 0.075:
+    if 0.125 < hits(3, 4) < 0.2 and 0.03 < hits(9, 4) < 0.075:
         if subject.signed:
             return "a key's sign is shared between the rows"
         return "the wrong estimator: the median of the rows, not their minimum"

@@ -73,6 +73,16 @@ class Fact:
         self._seen[:] = [(seed, stream)]
         return seed, stream
 
+    def _shrunk(self, seed: int, stream: Stream, patience: Patience) -> Stream:
+        if self._readings(seed, stream) != self._readings(seed, stream):
+            return stream  # a shorter one might fail only now and then
+        last = len(stream) - 1
+        for place in (last - number for number in patience.rounds(len(stream))):
+            shorter = stream[:place] + stream[place + 1 :]
+            if shorter and not self._holds(seed, shorter):
+                stream = shorter
+        return stream
+
     def _explain(self, likely: str, trials: int, case: CaseResult) -> tuple[str, str]:
         # Sought afresh, because the failing batch may have run in another process.
         patience, rng = Patience(self.subject), Random(0)
@@ -83,11 +93,7 @@ class Fact:
             return advice, ""
         seed, stream = self._seen[0]
         with contextlib.suppress(AdapterError):
-            last = len(stream) - 1
-            for place in (last - number for number in patience.rounds(len(stream))):
-                shorter = stream[:place] + stream[place + 1 :]
-                if shorter and not self._holds(seed, shorter):
-                    stream = shorter
+            stream = self._shrunk(seed, stream, patience)
             read, expected = map(reprlib.repr, self._readings(seed, stream))
             advice += f" The updates {reprlib.repr(stream)} gave {read}, not {expected}."
         script = (

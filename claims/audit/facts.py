@@ -4,6 +4,7 @@ from collections.abc import Callable
 from random import Random
 
 from claims.audit.experiments import Fact, Stream
+from claims.audit.probing import SIZES
 from claims.audit.subject import Subject
 from claims.audit.template import Case, by_family, sized, template
 from sketch.keyed import faults, trials
@@ -16,19 +17,15 @@ _EXACT = Options(
     source="the definition of the sketch",
     assumes="Nothing about the hash functions: a failure is a broken promise.",
 )
-_SIZES = [(1, 4), (2, 7), (4, 12), (3, 64), (21, 8), (24, 5)]
-
-
-def _everywhere(subject: Subject) -> list[Case]:
-    return by_family([*subject.families, *FEW], [subject.usual]) + _any_size(subject)
-
-
-def _any_size(subject: Subject) -> list[Case]:
-    return by_family(["sequential"], [size for size in _SIZES if size != subject.usual])
 
 
 def _sizes(subject: Subject) -> list[Case]:
-    return by_family(["random"], [subject.usual]) + _any_size(subject)
+    return by_family(["random"], [subject.usual, *SIZES])
+
+
+def _everywhere(subject: Subject) -> list[Case]:
+    structured = [family for family in [*subject.families, *FEW] if family != "random"]
+    return _sizes(subject) + by_family(structured, [subject.usual])
 
 
 def _streams(subject: Subject, family: str, count: int, length: int) -> Callable[[Random], Stream]:

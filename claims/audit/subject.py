@@ -1,36 +1,16 @@
-"""The sketch under audit, and what a first contact with it shows."""
+"""The sketch under audit."""
 
-import json
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from random import Random
-from typing import Any
 
 import sketch
+from claims.audit.probing import Traits
 from sketch.keyed import keys
 from sketch.keyed.adapter import AdapterError, Guarded, Make, refusal
 from sketch.keyed.reference import Reference
-from verify import assume, check, claim
+from verify import assume
 
 Size = tuple[int, int]
-
-# Every claim has a case at the first of these that the adapter takes.
-_USUAL_SIZES = [
-    (rows, columns) for columns in (16, 17, 64, 67, 100, 256, 1000, 1024) for rows in (5, 4, 3, 8)
-]
-
-
-@dataclass(frozen=True)
-class Traits:
-    """What shapes the audit of one adapter. The defaults stand if it cannot be reached."""
-
-    rows: int = 5
-    columns: int = 16
-    fewest_rows: int = 1
-    seed_matters: bool = True
-    repeatable: bool = True
-    merges: bool = True
-    trouble: str = ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -90,48 +70,3 @@ class Subject:
         )
         make = partial(fault, signed=self.signed)
         return replace(self, make=make, definition=definition, traits=Traits())
-
-
-def probe(make: Make, timeout: float) -> Traits:
-    """Meet the adapter in a child process, where a hang or a crash does no harm."""
-
-    def report() -> dict[str, bool]:
-        # A statement's label is the one text that a claim can send back.
-        return {json.dumps(asdict(_traits(make))): True}
-
-    [case] = check(claim(report, timeout=timeout)).cases
-    if case.verdict == "error":
-        return Traits(trouble=case.message.removeprefix("AdapterError: "))
-    found: dict[str, Any] = json.loads(case.label)
-    return Traits(**found)
-
-
-def _traits(make: Make) -> Traits:
-    usual = next((size for size in _USUAL_SIZES if refusal(make, *size) is None), None)
-    if usual is None:
-        return Traits()
-    rows, columns = usual
-    stream = list(zip(keys.random_keys(Random(0), 2 * columns), range(2 * columns), strict=True))
-
-    def answers(seed: int) -> list[float]:
-        filled = Guarded(make, rows, columns, seed)
-        for key, place in stream:
-            filled.update(key, 1 + place % 7)
-        return [filled.estimate(key) for key, _ in stream]
-
-    first = answers(1)
-    return Traits(
-        rows=rows,
-        columns=columns,
-        fewest_rows=next(few for few in range(1, rows + 1) if _takes(make, few, columns)),
-        seed_matters=answers(2) != first or answers(1_000_000_007) != first,
-        repeatable=answers(1) == first,
-        merges=Guarded(make, rows, columns, 1).offers_merge(Guarded(make, rows, columns, 1)),
-    )
-
-
-def _takes(make: Make, rows: int, columns: int) -> bool:
-    try:
-        return refusal(make, rows, columns) is None
-    except AdapterError:  # no refusal: the cases of that size will report it
-        return True

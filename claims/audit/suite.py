@@ -7,7 +7,8 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 from claims.audit import accuracy, facts, hashing
-from claims.audit.subject import Subject, probe
+from claims.audit.probing import probe
+from claims.audit.subject import Subject
 from sketch.keyed.adapter import Make
 from sketch.keyed.keys import OwnKeys
 from sketch.keyed.source import defining

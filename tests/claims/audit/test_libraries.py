@@ -1,0 +1,56 @@
+"""The ready adapters, against the real packages."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from sketch.keyed.ready import READY
+from tests.claims.audit.running import claims_of, first_failure, not_green, only
+from verify import check
+
+
+def ready(name):
+    pytest.importorskip(name.partition("-")[0].removeprefix("py"))
+    return claims_of(READY[name].make, READY[name].kind)
+
+
+@pytest.mark.parametrize("name", ["hazy", "pyprobables-shake"])
+def test_sound_libraries_pass(name):
+    claims = ready(name)
+    assert "merging_keeps_counts" in claims
+    assert not not_green(claims.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "keys"),
+    [
+        ("cmsketch", "keys_are_told_apart", "random"),
+        ("cmsketch", "textbook_guarantee", "random"),
+        ("pyprobables", "keys_are_told_apart", "non-ASCII"),
+        ("datasketches", "lone_key_reads_back", "digit strings"),
+    ],
+)
+def test_faulty_libraries_fail_and_the_script_shows_it(name, claim, keys, reproduce):
+    result = first_failure(only(ready(name)[claim], keys=keys))
+    assert result.verdict == "fail"
+    assert reproduce(result.worst.snippet).startswith(("measured", "read"))
+
+
+@pytest.mark.parametrize("name", READY)
+def test_which_libraries_have_a_seed(name):
+    said = "has no seed" in ready(name)["rows_are_independent"].assumes
+    assert said == (name in ("cmsketch", "pyprobables"))
+
+
+def test_datasketches_with_float_weights_loses_only_the_empty_key():
+    library = pytest.importorskip("datasketches")
+
+    def make(rows, columns, seed):
+        inner = library.count_min_sketch(rows, columns, seed)
+        return SimpleNamespace(
+            update=lambda key, weight: inner.update(key, float(weight)), estimate=inner.get_estimate
+        )
+
+    result = check(claims_of(make, "count-min")["lone_key_reads_back"])
+    [failed] = [case for case in result.cases if case.verdict != "pass"]
+    assert "[('', " in failed.advice
