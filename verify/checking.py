@@ -1,5 +1,6 @@
 """Checking one claim from Python."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 
 from verify.errors import UsageError
@@ -43,4 +44,7 @@ def check(
     if max_samples is not None:
         options["max_samples"] = max_samples
     execution = Execution(processes=jobs if whole(jobs, "`jobs`", 1) > 1 else 0)
-    return run([plan(subject.replace(**options), whole(seed, "`seed`", 0))], execution).results[0]
+    (result,) = run([plan(subject.replace(**options), whole(seed, "`seed`", 0))], execution).results
+    for doubt in result.doubts:
+        warnings.warn(f"{result.id}: {doubt}", stacklevel=2)
+    return result

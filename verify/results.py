@@ -120,6 +120,12 @@ class Result:
         return sum(most.values())
 
     @property
+    def doubts(self) -> tuple[str, ...]:
+        """Warnings on the cases that passed."""
+        passed = (case.message for case in self.cases if case.verdict == "pass")
+        return tuple(dict.fromkeys(filter(None, passed)))
+
+    @property
     def worst(self) -> CaseResult | None:
         """The case that settled the verdict or, in a pass, came closest to its bound."""
         settling = [case for case in self.cases if case.verdict == self.verdict]
@@ -165,7 +171,9 @@ class Calibration:
     message: str = ""
 
 
-ChangeKind = Literal["regression", "improvement", "constant", "loosened", "added", "missing"]
+ChangeKind = Literal[
+    "regression", "improvement", "constant", "loosened", "restated", "added", "missing"
+]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from tailcheck.cli import browse, calibrate, data, faults, run, stored
+from tailcheck.cli import audit, browse, calibrate, data, faults, run, stored, tune
 
 BAD_USAGE = 2
 
@@ -25,7 +25,9 @@ app.command()(calibrate.calibrate)
 app.command()(stored.compare)
 app.command()(stored.report)
 app.command()(faults.faults)
+app.command()(audit.audit)
 app.command()(data.data)
+app.command()(tune.tune)
 
 
 def _print_version(wanted: bool) -> None:

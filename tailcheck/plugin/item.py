@@ -43,6 +43,8 @@ class ClaimItem(pytest.Item):
         result = with_replay(found.results[0], self.plan.claim, self.command, self.settings)
         self.payload = storage.dumps(Run((result,), found.partial, interrupted=False))
         self.user_properties += _properties(result)
+        for doubt in result.doubts:
+            self.warn(UserWarning(f"{result.id}: {printable(doubt)}"))
         if not result.as_expected:
             pytest.fail(explain(result), pytrace=False)
         if result.expected == "fail":

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests.verify.samplers import coin, exponential, normal
-from verify import Exact, Pr, Tail, check, claim
+from verify import Exact, Pr, Tail, assume, check, claim
 from verify.calibration.constants import calibrate
 from verify.running.runner import Execution
 
@@ -79,3 +79,24 @@ def test_a_constant_that_does_not_matter_is_said_to():
     found = calibrated(lambda c: True, 1.0)
     assert found.tightest is None
     assert "No value" in found.message
+
+
+def test_an_input_too_rare_to_score_still_binds():
+    def body(k, c):
+        return Pr(coin(0.02 if k == 7 else 0.002)) <= c
+
+    found = calibrated(body, 0.05, given={"k": st.integers(1, 20)}, screen_samples=2)
+    assert found.interval[0] <= 0.02 <= found.interval[1]
+
+
+def test_every_search_contributes():
+    def body(p, k, c):
+        return Pr(coin(p)) <= c
+
+    cases = {"p": [*np.linspace(0, 0.01, 14), 0.6]}
+    found = calibrated(body, 0.4, cases=cases, given={"k": st.integers()}, max_examples=5)
+    assert found.interval[0] <= 0.6 <= found.interval[1]
+
+
+def test_a_value_outside_the_hypotheses_does_not_hold():
+    assert calibrated(lambda c: assume(c <= 0.5) or Exact(0.9) <= c, 0.1).holds_at is None

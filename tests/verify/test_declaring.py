@@ -34,6 +34,7 @@ _rarely = claim(
         ({"cases": {"p": [1]}, "constants": {"p": 1}}, "both an input and a constant"),
         ({"constants": {"p": float("nan")}}, "finite number"),
         ({"given": {"p": [1, 2]}}, "Hypothesis strategy"),
+        ({"cases": {"p": [1]}, "given": dict.fromkeys(["p", "limit"], st.none())}, "or none"),
         ({"cases": {"p": [1]}, "expect": "xfail"}, '"pass" or "fail"'),
         ({"cases": {"p": [1]}, "error_rate": 0}, "between 0 and 1"),
         ({"cases": {"p": [1]}, "max_samples": 0}, "whole number"),

@@ -111,3 +111,21 @@ def test_a_filtered_run_updates_only_its_own_claims():
     new = results(saying(False, id="b"), filtered=True)
     assert [c.verdict for c in updated_baseline(old, new).claims] == ["pass", "fail"]
     assert [c.id for c in updated_baseline(old, replace(new, filtered=False)).claims] == ["b"]
+
+
+def test_close_thresholds_are_not_confused():
+    offset = saying(Tail(lambda rng, n: 1e10 + exponential(rng, n), 1e10 + np.arange(1, 4)) <= 0.6)
+    assert kinds(results(offset), results(offset)) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (Tail(exponential, [3, 4]) <= 0.1, Tail(exponential, [30, 40]) <= 0.1),
+        (Exact(1) <= 2, Exact(1) >= 0),
+        (Exact(0.5).within(0.5, 0.3), Exact(0.7).within(0.7, 0.3)),
+        (Exact(1) <= 5 * Exact(1), Exact(20) <= 500 * Exact(1)),
+    ],
+)
+def test_another_statement_is_listed_and_is_no_improvement(old, new):
+    assert kinds(results(saying(old)), results(saying(new))) == ["restated"]

@@ -119,3 +119,9 @@ def test_cases_are_listed_or_start_searches():
     found = {(case.generated, case.title) for case in check(mixed).cases}
     generated = {(True, f"a={a}, n={n}") for a in (1, 2) for n in (0, 1)}
     assert found == {(False, "a=1, n=99"), *generated}
+
+
+def test_a_search_starved_by_its_hypotheses_says_so():
+    starved = claim(lambda n: assume(n == 0) or True, id="starved", given={"n": st.integers()})
+    with pytest.warns(UserWarning, match="Only 1 of"):
+        check(starved)

@@ -1,6 +1,8 @@
 """Each way to end up with something other than an honest green."""
 
+import itertools
 import sys
+from fractions import Fraction
 
 import hypothesis
 import numpy as np
@@ -48,6 +50,7 @@ def constant(value):
         Tail(normal, [0, 1]) <= [2, 1.5],
         Distance(normal, uniform) <= 1,
         Exact(0.2, bounds=(0, 1)) <= 1.3,
+        Pr(coin(1)) <= Exact(1.3),
         [],
     ],
 )
@@ -107,6 +110,9 @@ def test_bad_draws_are_errors_that_name_the_cause(statement, cause):
         (lambda: Tail(normal, [1, 2]) <= [0.1, 0.2, 0.3], "3 bounds for 2"),
         (lambda: Quantile(normal, 0.5).through(np.negative) <= 0, "nondecreasing"),
         (lambda: Pr(coin(0.5)).through(lambda p: np.sin(9 * p) + 2 * p) <= 1, "nondecreasing"),
+        (lambda: Pr(coin(0.5)).through(lambda p: p * (1 - p)) <= 0.01, "nondecreasing"),
+        (lambda: Mean(normal, asymptotic=True).through(np.square) <= 0.1, "nondecreasing"),
+        (lambda: Exact(10**400) <= 1, "too large"),
         (lambda: Exponent({n: Exact(0) for n in (1, 2)}) <= 0, "positive"),
     ],
 )
@@ -119,6 +125,8 @@ def test_a_misspoken_claim_is_an_error(body, cause):
 def test_a_statement_cannot_be_asserted():
     with pytest.raises(UsageError, match="check"):
         assert Pr(coin(0.9)) <= 0.05
+    with pytest.raises(UsageError, match="check"):
+        assert claim(lambda: [Pr(coin(0.9)) <= 0.05], id="listed")()
 
 
 def test_inconclusive_says_how_many_samples_would_decide():
@@ -199,11 +207,66 @@ def test_a_sampler_cannot_skip_its_way_out_of_bad_luck():
         return draws
 
     assert check(Pr(sampler) <= 0.001).verdict == "error"
+    assert check(Pr(lambda rng, size: assume(False)) <= 0.5).verdict == "error"
+
+
+def test_an_occasional_exception_is_not_drawn_away():
+    calls = itertools.count(1)
+    statement = Pr(lambda rng, size: 1 / (next(calls) % 5) and rng.random(size) < 0.01) <= 0.05
+    assert check([statement, True]).verdict == "error"
+
+
+def test_a_loop_variable_shared_by_lambdas_is_caught():
+    value = Variable(normal)
+    for late in (
+        [Pr(lambda rng, size: rng.random(size) < p) <= 0.05 for p in (0.9, 0.01)],  # noqa: B023
+        [Pr(one_at_a_time(lambda rng: rng.random() < p)) <= 0.05 for p in (0.9, 0.01)],  # noqa: B023
+        [Pr(value.map(lambda v: v > t)) <= 0.05 for t in (0, 3)],  # noqa: B023
+    ):
+        assert "changed after a sampler" in check(late).worst.message
+
+
+def test_a_sampler_may_keep_count_in_an_enclosing_variable():
+    drawn = 0
+
+    def sampler(rng, size):
+        nonlocal drawn
+        drawn += size
+        return rng.random(size) < 0.01
+
+    statement = Pr(sampler) <= 0.5
+    assert check(statement).samples + check(statement).samples == drawn
+
+
+@pytest.mark.parametrize(
+    ("statement", "verdict"),
+    [
+        (Exact(2**53 + 1) <= 2**53, "fail"),
+        (Exact(2**64 + 1000).within(2**64, 0), "fail"),
+        (Exact(Fraction(1, 2**1100)) <= Fraction(1, 2**2000), "fail"),
+        (Exact(1 - Fraction(1, 2**60)) >= 1 - Fraction(1, 2**128), "fail"),
+        (Exact(Fraction(1, 3)) <= Fraction(1, 3), "pass"),
+        (Exact(0.4).within(0.3, 0.1), "pass"),
+        (Tail(lambda rng, n: 2**62 + rng.integers(1, 100, n), [2**62]) <= 0.01, "error"),
+        (Exact(np.inf) / Exact(np.inf) <= 1e-9, "error"),
+    ],
+)
+def test_rounding_decides_nothing(statement, verdict):
+    assert check(statement).verdict == verdict
+
+
+def test_a_shifted_discrete_law_is_recognised():
+    law = stats.binom(10, 0.5, loc=-5)
+    assert check(Distance(lambda rng, size: rng.binomial(10, 0.5, size) - 5, law) <= 0.05)
 
 
 def test_ignoring_the_generator_is_pointed_out():
-    result = check(Pr(lambda rng, size: np.random.default_rng(1).random(size) < 0.1) <= 0.5)
-    assert "did not use `rng`" in result.worst.message
+    seeded = check(Pr(lambda rng, size: np.random.default_rng(1).random(size) < 0.5) <= 0.6)
+    assert (seeded.verdict, "same draws" in seeded.worst.message) == ("error", True)
+    outside = np.random.default_rng(1)
+    for sampler in (constant(False), lambda rng, size: outside.random(size) < 0.3):
+        with pytest.warns(UserWarning, match="did not use `rng`"):
+            assert check(Pr(sampler) <= 0.5)
     assert check(Pr(one_at_a_time(lambda rng: rng.random() < 0.1)) <= 0.5).worst.message == ""
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from verify.calibration.bracket import Bracket, bracket
-from verify.calibration.trials import SCOUTING_ROUNDS, Trials
+from verify.calibration.trials import ROUNDS, Trials
 from verify.exhibits import Figure, Series
 from verify.language.claim import Claim
 from verify.results import Calibration, Result, closest
@@ -23,14 +23,21 @@ def calibrate(claim: Claim, constant: str, shipped: Result, execution: Execution
     if shipped.verdict == "error":
         return replace(calibration, message="The claim is in error as shipped. Mend that first.")
     trials = Trials(claim, constant, shipped, execution)
-    trials.scout(value)
     found = bracket(trials, value)
-    for _ in range(SCOUTING_ROUNDS - 1):
+    for number in range(ROUNDS):
         # Far from the bound all inputs score alike, so search again where the claim is tight.
-        if (crossing := found.crossing()) is None or not trials.scout(crossing):
-            break
+        crossing = found.crossing()
+        if number < 2 and trials.scout(value if crossing is None else crossing):
+            found = bracket(trials, value)
+        if not found.holds or trials.survives_search(found.holds.value):
+            return _described(calibration, found, trials)
         found = bracket(trials, value)
-    return _described(calibration, found, trials)
+    return replace(
+        calibration,
+        fails_at=found.fails.value if found.fails else None,
+        message="Every search found an input that needs a looser value. There may be no limit.",
+        figure=_figure(calibration, trials),
+    )
 
 
 def _described(calibration: Calibration, found: Bracket, trials: Trials) -> Calibration:

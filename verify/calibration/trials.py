@@ -1,18 +1,17 @@
 """A claim's verdict as a function of one constant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from verify import encoding
 from verify.errors import UsageError
 from verify.language.claim import Claim
 from verify.results import CaseResult, Result, Verdict, highest_pressure, overall
-from verify.running.plan import Job, Plan, plan
+from verify.running.plan import FINALISTS, Job, Plan, plan
 from verify.running.runner import Execution, run
 
 MAX_VALUES = 120
-SCOUTING_ROUNDS = 3
-_MOST_FOUND = 64
+ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,8 @@ class Tried:
 
     @property
     def holds(self) -> bool:
-        return self.verdict in ("pass", "vacuous")
+        # A bound too loose to violate holds. A value outside the hypotheses says nothing.
+        return self.verdict in ("pass", "vacuous") and not all(c.skipped for c in self.cases)
 
     @property
     def pressure(self) -> float | None:
@@ -48,12 +48,13 @@ class Trials:
         sampled = any(case.generated and case.samples for case in shipped.cases)
         self._searches = [job for job in jobs if job.kind == "search" and sampled]
         self._jobs = [job for job in jobs if job.kind == "case" or not sampled]
-        self._found = 0
-        room = len(self._jobs) + (_MOST_FOUND if self._searches else 0)
+        # Each search adds its finalists as shipped and twice a round, and is itself run.
+        room = len(self._jobs) + len(self._searches) * (2 * ROUNDS + 2) * (FINALISTS + 1)
         self._error_rate = claim.error_rate / (MAX_VALUES * max(room, 1))
         self._results: dict[float, dict[int, tuple[CaseResult, ...]]] = {}
         self.tighter = 0
         """+1 or -1 once it is known which way is tighter; a pass then settles looser values."""
+        self._add(shipped.cases)
 
     def __iter__(self) -> Iterator[Tried]:
         for value, by_job in sorted(self._results.items()):
@@ -72,20 +73,30 @@ class Trials:
 
     def scout(self, value: float) -> bool:
         """Add the inputs that a search at `value` brings nearest the bound. Were any new?"""
-        scouts = [replace(job, kind="scout") for job in self._searches]
-        keys, before = {job.input.key for job in self._jobs}, self._found
-        for search, result in zip(self._searches, self._run(scouts, value), strict=True):
-            for case in result.cases:
-                if case.generated and case.key not in keys and self._found < _MOST_FOUND:
-                    if not encoding.can_decode([case.parameters[n] for n in self._claim.given]):
-                        raise UsageError(
-                            f"Cannot calibrate {self._claim.id}: its generated inputs cannot be "
-                            "stored. Generate numbers, containers, arrays or dataclasses."
-                        )
-                    keys.add(case.key)
-                    self._jobs.append(search.restored(case.parameters))
-                    self._found += 1
-        return self._found > before
+        results = self._run([replace(job, kind="scout") for job in self._searches], value)
+        return self._add(case for result in results for case in result.cases)
+
+    def survives_search(self, value: float) -> bool:
+        """Whether a full search finds no counterexample at `value`. One it finds is added."""
+        cases = [case for result in self._run(self._searches, value) for case in result.cases]
+        failing = [case for case in cases if case.verdict == "fail"]
+        self._add(failing)
+        return not failing
+
+    def _add(self, cases: Iterable[CaseResult]) -> bool:
+        searches = {job.input.key: job for job in self._searches}
+        keys, before = {job.input.key for job in self._jobs}, len(self._jobs)
+        for case in cases:
+            search = searches.get(case.key.partition(".")[0])
+            if search and case.generated and case.key not in keys:
+                if not encoding.can_decode([case.parameters[name] for name in self._claim.given]):
+                    raise UsageError(
+                        f"Cannot calibrate {self._claim.id}: its generated inputs cannot be "
+                        "stored. Generate numbers, containers, arrays or dataclasses."
+                    )
+                keys.add(case.key)
+                self._jobs.append(search.restored(case.parameters))
+        return len(self._jobs) > before
 
     def _settled(self, number: int, value: float) -> bool:
         return any(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 from verify.errors import UsageError, unknown
 from verify.exhibits import Figure
 from verify.language import validation
+from verify.language.statement import Several, labelled
 from verify.language.validation import Cases
 from verify.results import CaseResult, Expectation
 
@@ -93,7 +94,8 @@ class Claim:
                 arguments[name] = change(arguments.get(name, default))
             else:
                 arguments[name] = change
-        return self.function(**arguments)
+        said = self.function(**arguments)
+        return Several(labelled(said)) if isinstance(said, list | tuple | Mapping) else said
 
     def replace(self, **options: Unpack[Options]) -> "Claim":
         """This claim with other options. `constants` need name only those that change."""

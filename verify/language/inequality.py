@@ -26,6 +26,8 @@ _DOWN, _UP = Context(7, ROUND_FLOOR), Context(7, ROUND_CEILING)
 
 
 class Inequality(Statement):
+    _settled: int | None = None
+
     def __init__(
         self, quantity: "Quantity", relation: Relation, bound: Floats, tolerance: float = 0.0
     ) -> None:
@@ -37,6 +39,10 @@ class Inequality(Statement):
         low, high = (np.asarray(end) for end in quantity._range)
         self._vacuous = (self._least <= low) & (high <= self._most)
         self._judged_meters = () if self._vacuous.all() else self._quantity._meters
+
+    def settle(self, *, holds: bool) -> None:
+        """Give the verdict of a comparison that was made without rounding."""
+        self._settled = _PASS if holds else _FAIL
 
     def __repr__(self) -> str:
         bound = f"{self._bound[0]:g}" if len(self._bound) == 1 else "a curve"
@@ -51,6 +57,8 @@ class Inequality(Statement):
         ranks = np.full(len(self._bound), _OPEN)
         ranks[(self._least <= reading.low) & (reading.high <= self._most)] = _PASS
         ranks[(reading.high < self._least) | (reading.low > self._most)] = _FAIL
+        if self._settled is not None:
+            ranks[:] = self._settled
         ranks[self._vacuous] = _VACUOUS
         return ranks
 

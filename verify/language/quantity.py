@@ -1,9 +1,12 @@
 """What every quantity can do: be compared with a bound, and be combined with others."""
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NoReturn, Self
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +17,12 @@ from verify.language.inequality import Inequality
 from verify.language.readings import Look, Reading, real
 from verify.language.samplers import Meter
 from verify.language.statement import Statement
-from verify.results import Evidence
+from verify.results import Evidence, Relation
 from verify.statistics.sequences import Floats
 
 Bound = ArrayLike | Callable[[Floats], ArrayLike]
+
+_PROBES = np.outer([-1, 1], np.geomspace(1e-3, 1e3, 7)).ravel()
 
 
 class Quantity(ABC):
@@ -55,16 +60,17 @@ class Quantity(ABC):
 
         def apply(reading: Reading) -> Reading:
             mapped = Reading.of(*(increasing(part) for part in reading))
-            known = ~np.isnan(reading.estimate)
-            ordered = (mapped.low <= mapped.estimate) & (mapped.estimate <= mapped.high)
-            rounding = np.isclose(mapped.low, mapped.high, rtol=1e-9, atol=0)
-            if not ((mapped.low <= mapped.high) & (ordered | ~known) | rounding).all():
-                raise UsageError(
-                    "The function given to `through` decreased or gave NaN. It must be "
-                    "nondecreasing over every value the quantity could take."
-                )
+            middle = np.where(np.isnan(reading.estimate), mapped.low, mapped.estimate)
+            _require_sorted([mapped.low, middle, mapped.high])
             return mapped
 
+        low, high = (np.array(end, dtype=np.float64, ndmin=1) for end in self._range)
+        with np.errstate(all="ignore"):
+            evenly = np.nan_to_num([low + (high - low) * share for share in np.linspace(0, 1, 9)])
+            probes = np.clip([*evenly, *(np.zeros_like(low) + _PROBES[:, None])], low, high)
+            probes = np.unique(np.sort(probes, axis=0), axis=0)
+            shape = 1 if self._at is None else len(self._at)
+            _require_sorted([increasing(np.broadcast_to(row, shape)) for row in probes])
         return Derived(f"f({self._name})", apply, [self])
 
     def within(self, target: Bound, tolerance: float) -> Statement:
@@ -72,17 +78,20 @@ class Quantity(ABC):
         width = real(tolerance, "The tolerance")
         if width.size != 1 or width[0] < 0:
             raise UsageError(f"The tolerance must be one number, zero or more: {tolerance!r}.")
-        return Inequality(self, "within", self._resolve(target), float(width[0]))
+        return self._compared("within", target, tolerance)
 
     def __le__(self, bound: "Bound | Quantity") -> Statement:
         if isinstance(bound, Quantity):
             return self - bound <= 0
-        return Inequality(self, "<=", self._resolve(bound))
+        return self._compared("<=", bound)
 
     def __ge__(self, bound: "Bound | Quantity") -> Statement:
         if isinstance(bound, Quantity):
             return self - bound >= 0
-        return Inequality(self, ">=", self._resolve(bound))
+        return self._compared(">=", bound)
+
+    def _compared(self, relation: Relation, bound: Bound, tolerance: float = 0.0) -> Inequality:
+        return Inequality(self, relation, self._resolve(bound), float(tolerance))
 
     def _resolve(self, bound: Bound) -> Floats:
         if callable(bound):
@@ -162,6 +171,18 @@ class Exact(Quantity):
             raise UsageError(f"The value {outside[0]!s} is outside its declared bounds {bounds}.")
         self._name = "value"
         self._value = Reading.of(*np.clip([values, values - slop, values + slop], low, high))
+        self._rational = None if slop.any() else _rational(value)
+
+    def _compared(self, relation: Relation, bound: Bound, tolerance: float = 0.0) -> Inequality:
+        statement = super()._compared(relation, bound, tolerance)
+        value, limit, width = self._rational, _rational(bound), _rational(tolerance)
+        # Among floats, 0.4 is within 0.1 of 0.3 as its writer meant, though not in binary.
+        decimal = relation == "within" and isinstance(tolerance, float) and tolerance
+        if value is not None and limit is not None and width is not None and not decimal:
+            # Floats would take 2**53 + 1 for 2**53, and a tiny Fraction for zero.
+            excess = {"<=": value - limit, ">=": limit - value}.get(relation, abs(value - limit))
+            statement.settle(holds=excess <= width)
+        return statement
 
     def _read(self, look: Look) -> Reading:
         return self._value
@@ -184,15 +205,42 @@ class Derived(Quantity):
         if curves:
             self._at, self._axis = curves[0]._at, curves[0]._axis
         if len({len(curve._at) for curve in curves if curve._at is not None}) > 1:
-            raise UsageError("Curves can be combined only if they have the same points.")
-        self._range = self._apply([Reading.of(np.nan, *part._range) for part in parts])[1:]
+            raise UsageError("Curves can be combined only if they have as many points.")
+        # Beside a sampled part, a computed one is a constant that no draw could move.
+        ranges = [
+            Reading.of(np.nan, *part._range)
+            if part._meters or not self._sampled
+            else part._read(Look({}, 1.0))
+            for part in parts
+        ]
+        self._range = self._apply(ranges)[1:]
 
     def _read(self, look: Look) -> Reading:
-        return self._apply([part._read(look.split(self._sampled)) for part in self._parts])
+        parts = [part._read(look.split(self._sampled)) for part in self._parts]
+        if len(parts) > 1 and any(((p.low == np.inf) | (p.high == -np.inf)).any() for p in parts):
+            raise UsageError("An infinite quantity was combined with another. Clip its draws.")
+        return self._apply(parts)
 
     def _apply(self, parts: list[Reading]) -> Reading:
         with np.errstate(all="ignore"):
             return self._function(*parts)
+
+
+def _rational(value: Any) -> Fraction | None:
+    """A finite scalar, without rounding."""
+    value = value.item() if isinstance(value, np.generic) else value
+    is_number = isinstance(value, int | float | Fraction | Decimal)
+    return Fraction(value) if is_number and math.isfinite(value) else None
+
+
+def _require_sorted(values: Sequence[ArrayLike]) -> None:
+    rows = np.array(values, dtype=np.float64)
+    before, after = rows[:-1], rows[1:]
+    if not ((before <= after) | np.isclose(before, after, rtol=1e-9, atol=0)).all():
+        raise UsageError(
+            "The function given to `through` decreased or gave NaN. It must be nondecreasing "
+            "over every value the quantity could take: clip its argument if need be."
+        )
 
 
 def declared_range(pair: object, name: str) -> tuple[float, float]:

@@ -44,6 +44,8 @@ def real(value: Any, name: str) -> Floats:
         if isinstance(value, str | bytes) or value is None or np.iscomplexobj(value):
             raise TypeError
         array = np.array(value, dtype=np.float64, ndmin=1)
+    except OverflowError:
+        raise UsageError(f"{name} is too large for a float. Compare logarithms.") from None
     except (TypeError, ValueError):
         raise UsageError(f"{name} must be a real number or a list of them: {value!r}.") from None
     if array.ndim != 1 or not array.size:

@@ -172,13 +172,14 @@ class Distance(Quantity):
         if getattr(reference, "__name__", "") == "cdf":
             cdf = reference
         self._name, self._cdf = "Kolmogorov distance", getattr(reference, "cdf", cdf)
+        self._pmf = getattr(reference, "pmf", None)
         samplers = [sampler] if self._cdf is not None else [sampler, reference]
         self._meters = tuple(_distribution_meter(each) for each in samplers)
 
     def _read(self, look: Look) -> Reading:
         gauges: list[Distribution] = [look.gauges[meter] for meter in self._meters]
         other = gauges[1] if self._cdf is None else self._cdf
-        least, greatest = empirical_distance(gauges[0], other)
+        least, greatest = empirical_distance(gauges[0], other, self._pmf)
         rate = look.error_rate / len(gauges)
         radius = sum(sequences.band_radius(gauge.trials, look.number, rate) for gauge in gauges)
         return Reading.of(least, max(least - radius, 0.0), min(greatest + radius, 1.0))

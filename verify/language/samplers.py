@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from verify.errors import UsageError
+from verify.language.closures import Capture, captures
 from verify.statistics.gauges import Gauge, Tally
 from verify.statistics.sequences import Floats
 
@@ -43,13 +44,15 @@ class Variable:
             )
         self._root: Sampler = sampler
         self._steps: tuple[Transform, ...] = ()
+        self._captures: tuple[Capture, ...] = tuple(captures(sampler))
         if isinstance(sampler, Variable):
-            self._root, self._steps = sampler._root, sampler._steps
+            vars(self).update(vars(sampler))
 
     def map(self, transform: Transform) -> "Variable":
         """The same draws, transformed. `transform` takes a batch and treats each trial alone."""
         mapped = Variable(self)
         mapped._steps = (*self._steps, transform)
+        mapped._captures = (*self._captures, *captures(transform))
         return mapped
 
     def __call__(self, rng: np.random.Generator, size: int) -> NDArray[Any]:
@@ -77,6 +80,10 @@ class Meter:
     def source(self) -> Sampler:
         return self.variable._root
 
+    def require_bound_closures(self) -> None:
+        for capture in self.variable._captures:
+            capture.require_unchanged()
+
     def measure(self, draws: ArrayLike, size: int) -> Any:
         if np.ma.is_masked(draws):  # type: ignore[no-untyped-call,unused-ignore]
             raise UsageError("The sampler gave masked values. Return a value for every trial.")
@@ -96,6 +103,11 @@ def numbers(values: NDArray[Any]) -> Floats:
     floats = values.astype(np.float64, copy=False)
     if np.isnan(floats).any():
         raise UsageError("The sampler gave NaN. Return a number for every trial.")
+    is_vast = values.dtype.kind in "iu" and np.abs(floats).max(initial=0) >= 2**53
+    if is_vast and len(np.unique(floats)) < len(np.unique(values)):
+        raise UsageError(
+            "The sampler gave integers too large to tell apart as floats. Subtract an offset."
+        )
     return floats
 
 

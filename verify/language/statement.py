@@ -17,6 +17,12 @@ from verify.statistics.gauges import Tally
 
 Explain = Callable[[CaseResult], str | tuple[str, str]]
 
+_UNCHECKED = (
+    "A statement is neither true nor false until it is checked. Return it from a @claim, "
+    "or write `assert check(statement)`. In place of `and` or `a <= x <= b`, return a "
+    "list of statements or use `.within`."
+)
+
 
 class Statement(ABC):
     """Something said about a quantity, to be returned by a claim or passed to `check`.
@@ -80,11 +86,7 @@ class Statement(ABC):
         return case
 
     def __bool__(self) -> NoReturn:
-        raise UsageError(
-            "A statement is neither true nor false until it is checked. Return it from a @claim, "
-            "or write `assert check(statement)`. In place of `and` or `a <= x <= b`, return a "
-            "list of statements or use `.within`."
-        )
+        raise UsageError(_UNCHECKED)
 
 
 class Identity(Statement):
@@ -130,6 +132,13 @@ class Always(Statement):
             message=f"False in {misses:,.0f} of {tally.trials:,.0f} trials." if misses else "",
             samples_needed=self._trials if verdict == "inconclusive" else None,
         )
+
+
+class Several(dict[str, Statement]):
+    """Labelled statements, which like a single one cannot be asserted."""
+
+    def __bool__(self) -> NoReturn:
+        raise UsageError(_UNCHECKED)
 
 
 def labelled(returned: object) -> dict[str, Statement]:

@@ -109,6 +109,12 @@ def _check_arguments(claim: "Claim", cases: tuple[dict[str, Any], ...]) -> None:
     for name, strategy in claim.given.items():
         if not hasattr(strategy, "flatmap"):
             raise UsageError(f"`given` needs a Hypothesis strategy for {name!r}, not {strategy!r}.")
+    for case in cases:
+        if (named := set(claim.given) & set(case)) and named != set(claim.given):
+            raise UsageError(
+                f"a case sets {min(named)!r}, which `given` also generates, but not "
+                f"{min(set(claim.given) - named)!r}. Set all the generated parameters, or none."
+            )
     inputs = {*claim.given, *(name for case in cases for name in case)}
     controlled = (name for changes in claim.controls.values() for name in changes)
     require_parameters(claim.function, [*inputs, *claim.constants, *controlled])

@@ -35,6 +35,9 @@ def claim_changes(old: Result, new: Result) -> Iterator[Change]:
         if pair.old.verdict == "pass" != pair.new.verdict and old.verdict == new.verdict:
             text = f"The case's verdict went from pass to {pair.new.verdict}."
             yield Change(kind="regression", claim=new.id, case=case_name(pair.new), text=text)
+        if pair.is_restated():
+            text = "Its quantity, relation, target or thresholds changed, so a drift may be missed."
+            yield Change(kind="restated", claim=new.id, case=case_name(pair.new), text=text)
     yield from _setting_changes(old, new, sum(pair.is_loosened() for pair in pairs))
     before, after = listed(old), listed(new)
     for key in [key for key in after if key not in before]:

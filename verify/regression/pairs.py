@@ -22,14 +22,24 @@ class Pair:
     new: CaseResult
 
     def points(self) -> list[tuple[int, Point, int, Point]]:
+        """The points that both runs measured for the same end, with their places in each."""
         if self.old.relation != self.new.relation or not (self.old.interval and self.new.interval):
             return []
-        old = {f"{point.at:.9g}": (index, point) for index, point in enumerate(_points(self.old))}
-        return [
-            (*old[at], index, point)
-            for index, point in enumerate(_points(self.new))
-            if (at := f"{point.at:.9g}") in old
-        ]
+        unmatched, matched = dict(enumerate(_points(self.old))), []
+        for index, new in enumerate(_points(self.new)):
+            nearest = min(unmatched, key=lambda i: abs(unmatched[i].at - new.at), default=None)
+            if nearest is not None and math.isclose(unmatched[nearest].at, new.at, rel_tol=1e-13):
+                matched.append((nearest, unmatched.pop(nearest), index, new))
+        if self.new.relation == "within":  # better and worse are relative to the target
+            return [each for each in matched if _is_close(each[1].bound, each[3].bound)]
+        return matched
+
+    def is_restated(self) -> bool:
+        """Whether the statement changed by more than its bound."""
+        if not (self.old.evidence and self.new.evidence):
+            return False
+        points = max(len(self.old.curve), len(self.new.curve), bool(self.new.interval))
+        return self.old.quantity != self.new.quantity or len(self.points()) < points
 
     def drift(self, rung: str) -> Drift | None:
         """The drift of the point that got worse, or else of the one nearest its bound."""
@@ -53,6 +63,8 @@ class Pair:
                     _POWER_MARGIN * (self._reach(old, before) + self._reach(new, after))
                 ),
             )
+            if drift.status == "better" and self.old.quantity != self.new.quantity:
+                continue  # it may be the statement that became easier
             rank = ("worse", "better", "same").index(drift.status)
             drifts.append((rank, new.at != self.new.at, drift))
         return min(drifts, key=lambda ranked: ranked[:2])[2] if drifts else None
@@ -106,6 +118,10 @@ def paired(old: Result, new: Result) -> list[Pair]:
         return []  # there is no better or worse way for a known falsehood to be false
     before = listed(old)
     return [Pair(new.id, before[key], case) for key, case in listed(new).items() if key in before]
+
+
+def _is_close(old: float | None, new: float | None) -> bool:
+    return math.isclose(old or 0.0, new or 0.0, rel_tol=_EXACT_TOLERANCE)
 
 
 def _points(case: CaseResult) -> tuple[Point, ...]:

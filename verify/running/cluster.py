@@ -131,7 +131,8 @@ class Cluster:
     def _require_same_versions(self, workers: list[str]) -> None:
         # Standard-library functions, so that a worker without tailcheck can still answer.
         questions = {name: functools.partial(importlib.metadata.version, name) for name in _PINNED}
-        for name, ask in {**questions, "Python": platform.python_version}.items():
+        questions["Python"] = functools.partial(platform.python_version)
+        for name, ask in questions.items():
             ours = ask()
             for worker, theirs in self._client.run(ask, workers=workers, on_error="return").items():
                 if isinstance(theirs, OSError):

@@ -12,6 +12,9 @@ from verify.language.claim import Claim
 from verify.results import CaseResult
 from verify.running.schedule import Budget
 
+FINALISTS = 5
+"""How many of its inputs, those closest to the bound, a search reports."""
+
 CONFIRMATIONS = 8
 """How many shrunk counterexamples a search may try to confirm, beside its generated inputs."""
 

@@ -9,7 +9,7 @@ import contextlib
 import copy
 import hashlib
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -19,11 +19,10 @@ from hypothesis import HealthCheck, Phase, strategies
 
 from verify import encoding
 from verify.results import WORST_FIRST, CaseResult, Verdict, highest_pressure, overall
-from verify.running.plan import CONFIRMATIONS, Input, Job, Outcome
+from verify.running.plan import CONFIRMATIONS, FINALISTS, Input, Job, Outcome
 from verify.running.schedule import Budget
 from verify.running.trial import Trial, trouble
 
-FINALISTS = 5
 _UNDECIDED_LIMIT = 3  # each spends the whole budget, and one already settles the verdict
 _PROBE_ERROR_RATE = 1e-3
 _SAMPLED_PROBES = 400
@@ -76,7 +75,15 @@ class _Search:
                 break
         ranked = sorted(self._judged.values(), key=_urgency, reverse=True)
         ranked.sort(key=lambda cases: WORST_FIRST.index(overall(cases)))
-        return Outcome(tuple(itertools.chain(*ranked[:FINALISTS])), len(self._judged))
+        return Outcome(self._noted(itertools.chain(*ranked[:FINALISTS])), len(self._judged))
+
+    def _noted(self, cases: Iterable[CaseResult]) -> Cases:
+        """The cases, with a warning if the hypotheses left the search little to try."""
+        usable, tried = len(self._inputs), len(self._screened)
+        if usable >= self._job.claim.max_examples / 2 or tried < 10 * usable:
+            return tuple(cases)
+        note = f"Only {usable} of {tried} generated inputs could be used. Narrow the strategies."
+        return tuple(replace(case, message=case.message or note) for case in cases)
 
     def _admit(self, candidate: Input) -> None:
         # The error rate was shared out for this many.

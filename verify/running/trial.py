@@ -6,11 +6,13 @@ may be drawn anywhere and ahead of need as long as they are judged in order.
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from verify.errors import describe, is_unmet
+import numpy as np
+
+from verify.errors import UsageError, describe, is_unmet
 from verify.language.readings import Look
 from verify.language.samplers import Meter, Sampler
 from verify.language.statement import Statement, labelled
@@ -18,9 +20,12 @@ from verify.results import CaseResult
 from verify.running.schedule import Batch, Budget
 from verify.statistics.gauges import Gauge
 
-_IGNORED_RNG = (
-    "A sampler did not use `rng`. If it seeds itself or uses global randomness, its batches "
-    "may repeat or be impossible to replay."
+# Independent draws that are not all alike come again, in order, at most half the time.
+_REPEATS, _REPEATED_BATCH = 40, 64
+
+IGNORED_RNG = (
+    "A sampler did not use `rng`. If it fixes a seed of its own, its draws are copies of one "
+    "trial and the verdict means nothing; if it uses global randomness, it cannot be replayed."
 )
 
 
@@ -29,6 +34,7 @@ class Drawn:
     """One batch: a digest for each meter by its number, or why there are none."""
 
     batch: Batch
+    labels: tuple[str, ...]
     digests: dict[int, Any] = field(default_factory=dict)
     trouble: CaseResult | None = None
     ignored_rng: bool = False
@@ -47,7 +53,7 @@ class Progress:
     ignored_rng: bool = False
 
     def cases(self) -> list[CaseResult]:
-        note = _IGNORED_RNG if self.ignored_rng else ""
+        note = IGNORED_RNG if self.ignored_rng else ""
         return [
             replace(case, label=label, message=case.message or (note if case.samples else ""))
             for label, case in self.results.items()
@@ -74,7 +80,11 @@ class Trial:
             parameters={}, verdict="vacuous", message="The claim returned no statements."
         )
         try:
-            self._statements = labelled(build())
+            built = labelled(build())
+            for statement in built.values():
+                for meter in statement._meters:
+                    meter.require_bound_closures()
+            self._statements = built
         except BaseException as error:  # a claim may call sys.exit
             self._trouble = trouble(error)
         statements = self._statements.values()
@@ -105,35 +115,32 @@ class Trial:
                 break
         return progress
 
-    def draw(self, batch: Batch, labels: Iterable[str]) -> Drawn:
+    def draw(self, batch: Batch, labels: Sequence[str]) -> Drawn:
         needed = dict.fromkeys(m for label in labels for m in self._statements[label]._meters)
         digests, ignored_rng = {}, False
         try:
             for number, source in enumerate(self._sources):
                 if meters := [meter for meter in needed if meter.source is source]:
-                    draws, ignored = self._call(source, number, batch)
+                    draws, ignored = _call(source, self._budget.generator(number, batch), batch)
                     ignored_rng |= ignored
                     for meter in meters:
                         digests[self._numbers[meter]] = meter.measure(draws, batch.size)
         except BaseException as error:
-            return Drawn(batch, trouble=trouble(error))
-        return Drawn(batch, digests, ignored_rng=ignored_rng)
-
-    def _call(self, source: Sampler, number: int, batch: Batch) -> tuple[Any, bool]:
-        rng = self._budget.generator(number, batch)
-        if batch.number:
-            return source(rng, batch.size), False
-        before = rng.bit_generator.state
-        draws = source(rng, batch.size)
-        spawned = getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
-        return draws, rng.bit_generator.state == before and not spawned
+            return Drawn(batch, tuple(labels), trouble=trouble(error))
+        return Drawn(batch, tuple(labels), digests, ignored_rng=ignored_rng)
 
     def absorb(self, progress: Progress, drawn: Drawn) -> None:
-        if drawn.trouble:
+        if drawn.trouble and drawn.labels != tuple(progress.open):
             # Drawn ahead, it may have come from a statement that has since been settled.
-            drawn = self.draw(drawn.batch, progress.open) if len(self._statements) > 1 else drawn
+            drawn = self.draw(drawn.batch, progress.open)
         if drawn.trouble:
-            self._abandon(progress, drawn.trouble)
+            case = drawn.trouble
+            if case.skipped:
+                # Skipping on what was drawn would let a claim walk away from its own bad luck.
+                message = f"A sampler called `assume` ({case.message}). Call it in the claim."
+                case = replace(case, verdict="error", skipped=False, message=message)
+            progress.results.update(dict.fromkeys(progress.open, case))
+            progress.open.clear()
             return
         for number, digest in drawn.digests.items():
             progress.gauges[number].absorb(digest)
@@ -143,16 +150,6 @@ class Trial:
         if self._budget.is_look(samples, progress.last_look):
             progress.looks, progress.last_look = progress.looks + 1, samples
             self._look(progress, list(progress.open), final=samples >= self._budget.max_samples)
-
-    def _abandon(self, progress: Progress, case: CaseResult) -> None:
-        if case.skipped and progress.last:
-            # Skipping on what was drawn would let a claim walk away from its own bad luck.
-            message = (
-                f"`assume` failed after sampling began ({case.message}). Call it in the claim."
-            )
-            case = replace(case, verdict="error", skipped=False, message=message)
-        progress.results.update(dict.fromkeys(progress.open, case))
-        progress.open.clear()
 
     def _look(self, progress: Progress, labels: list[str], *, final: bool) -> None:
         gauges: dict[Meter, Gauge] = {m: progress.gauges[n] for m, n in self._numbers.items()}
@@ -177,3 +174,21 @@ class Trial:
                 done, progress.results[label] = True, trouble(error)
             if done:
                 progress.open.remove(label)
+
+
+def _call(source: Sampler, rng: np.random.Generator, batch: Batch) -> tuple[Any, bool]:
+    """The sampler's draws, and whether it made them without `rng`."""
+    before = rng.bit_generator.state
+    draws = source(rng, batch.size)
+    spawned = getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0)
+    if spawned or rng.bit_generator.state != before:
+        return draws, False
+    # A constant is a sound sampler, and so is one with outside entropy. One that repeats is not.
+    values = np.asanyarray(draws).copy()
+    is_varied = values.ndim and batch.size <= _REPEATED_BATCH and np.any(values != values[:1])
+    if is_varied and all(np.array_equal(values, source(rng, batch.size)) for _ in range(_REPEATS)):
+        raise UsageError(
+            "The sampler ignores `rng` and gives the same draws on every call, so they are not "
+            "independent trials. Take its seed from `rng`."
+        )
+    return values, True

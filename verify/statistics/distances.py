@@ -31,7 +31,9 @@ def quantile_interval(
     return float(min(max(estimate, low), high)), float(low), float(high)
 
 
-def empirical_distance(draws: Distribution, other: Distribution | Cdf) -> tuple[float, float]:
+def empirical_distance(
+    draws: Distribution, other: Distribution | Cdf, pmf: Cdf | None = None
+) -> tuple[float, float]:
     """The least and greatest Kolmogorov distance that the stored counts allow."""
     if isinstance(other, Distribution):
         points = np.union1d(draws.edges, other.edges)
@@ -40,6 +42,8 @@ def empirical_distance(draws: Distribution, other: Distribution | Cdf) -> tuple[
     else:
         points = draws.edges
         other_at, other_before = _reference(other, points)
+        if pmf:
+            other_before = (other_at[0] - np.asarray(pmf(points), dtype=np.float64),) * 2
     at, before = draws.shares(points, strictly=False), draws.shares(points, strictly=True)
     least = max(_least_gap(at, other_at), _least_gap(before, other_before), 0.0)
     greatest = max(
