@@ -49,9 +49,47 @@ def importing(module: str, file: Path | None, name: str) -> str:
         return statement
     file, parts = file.resolve(), tuple(module.split("."))
     path = file.parent if file.stem == "__init__" else file.with_suffix("")
-    if path.parts[-len(parts) :] == parts and all(map(str.isidentifier, parts)):
-        return f"import sys\nsys.path.insert(0, {str(path.parents[len(parts) - 1])!r})\n{statement}"
-    return (
-        f"import runpy, sys\nsys.path.insert(0, {str(file.parent)!r})\n"
-        f"make = runpy.run_path({str(file)!r})[{first!r}]{dot}{rest}"
-    )
+    importable = path.parts[-len(parts) :] == parts and all(map(str.isidentifier, parts))
+    root = path.parents[len(parts) - 1] if importable else file.parent
+    on_path = f"import sys\nsys.path.insert(0, {str(root)!r})\n"
+    if copied := _excerpt(file, first):
+        futures = [part + "\n" for part in copied if part.startswith("from __future__")]
+        others = [part for part in copied if part + "\n" not in futures]
+        binding = [] if name == "make" else [f"make = {name}"]
+        return "".join(futures) + on_path + "\n".join(others + binding)
+    if importable:
+        return on_path + statement
+    return f"{on_path}import runpy\nmake = runpy.run_path({str(file)!r})[{first!r}]{dot}{rest}"
+
+
+def _excerpt(file: Path, name: str) -> list[str]:
+    """The statements that `name` needs, if its file imports the audit and so cannot be imported.
+
+    That is the usual case under pytest, where the adapter stands beside the call to `audit`.
+    """
+    try:
+        body = ast.parse(file.read_bytes()).body
+    except (OSError, SyntaxError, ValueError):  # an extension module, say
+        return []
+    imports = [node for node in body if isinstance(node, ast.Import | ast.ImportFrom)]
+    if not any("claims.audit" in ast.unparse(node) for node in imports):
+        return []
+    kept: list[ast.stmt] = []
+    needed = {name, "*", "annotations"}
+    while fresh := [node for node in body if node not in kept and needed & _bound(node)]:
+        kept += fresh
+        nodes = (each for node in fresh for each in ast.walk(node))
+        needed |= {node.id for node in nodes if isinstance(node, ast.Name)}
+    relative = any(isinstance(node, ast.ImportFrom) and node.level for node in kept)
+    return [] if relative else [ast.unparse(node) for node in body if node in kept]
+
+
+def _bound(node: ast.AST) -> set[str]:
+    """The module-level names that a statement binds."""
+    if isinstance(node, ast.FunctionDef | ast.ClassDef):
+        return {node.name}
+    if isinstance(node, ast.alias):
+        return {node.asname or node.name.partition(".")[0]}
+    if isinstance(node, ast.Name):
+        return {node.id} if isinstance(node.ctx, ast.Store) else set()
+    return {name for child in ast.iter_child_nodes(node) for name in _bound(child)}

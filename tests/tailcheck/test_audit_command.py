@@ -127,10 +127,15 @@ def test_two_audits_in_one_pytest_suite(library, reproduce):  # noqa: F811
         "test_library.py",
         """
         from claims.audit import audit
-        from library import Sketch, Small
+        from library import Sketch, Small as Tiny
+
+        OFFSET = 1
+
+        def small(rows, columns, seed):
+            return Tiny(rows, columns, seed + OFFSET)
 
         sketch_claims = audit(Sketch, kind="count-min")
-        small_claims = audit(Small, kind="count-min", prefix="small")
+        small_claims = audit(small, kind="count-min", prefix="small")
         """,
     )
     done = library.pytest("-k", "large_counts", "--tailcheck-out", "reports/latest")

@@ -140,7 +140,6 @@ SOUND = {
     "conservative update": Conservative,
     "exact counts": Exact,
     "numpy, with a merge that returns": WithNumpy,
-    "pairwise count-min": PairwiseCountMin,
     "pairwise count-sketch": Pairwise,
     "whole-number median": variant(CountSketch, estimate=_rounded_median, merge=merged_in_place),
     "no seed": variant(CountSketch, hash=lambda self, row, key: digest(f"{row}/{key}")),

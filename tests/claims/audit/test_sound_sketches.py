@@ -6,8 +6,8 @@ import pytest
 from claims.audit import accuracy, audit
 from sketch import CountMin, CountSketch
 from sketch.keyed.reference import Reference
-from tests.claims.audit.outsiders import SOUND
-from tests.claims.audit.running import claims_of, not_green, only
+from tests.claims.audit.outsiders import SOUND, PairwiseCountMin
+from tests.claims.audit.running import claims_of, first_failure, not_green, only
 
 
 @pytest.mark.parametrize("kind", ["count-min", "count-sketch"])
@@ -47,3 +47,12 @@ def test_plain_python_sketches_pass_on_ten_seeds(name, seed):
 @pytest.mark.parametrize("name", SOUND)
 def test_sound_sketches_of_every_style_pass(name):
     assert not not_green(claims_of(SOUND[name]).values())
+
+
+@pytest.mark.slow
+def test_pairwise_hashing_fails_only_what_assumes_full_randomness():
+    claims = claims_of(PairwiseCountMin)
+    result = first_failure(claims.pop("error_is_near_ideal"))
+    assert (result.verdict, result.worst.parameters["keys"]) == ("fail", "sequential")
+    assert result.assumes.startswith("Fully random hashing")
+    assert not not_green(claims.values())
