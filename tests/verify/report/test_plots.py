@@ -81,6 +81,12 @@ def test_only_failures_are_drawn_past_the_bound(relation, scales):
     assert [bar.shape for bar in bars] == ["dot", "cross"] * 2
 
 
+@pytest.mark.parametrize(("ats", "log"), [(range(1, 200), False), ([1, 10, 100, 1000], True)])
+def test_points_are_spread_evenly(ats, log):
+    curve = [Point(at=at, verdict="pass", estimate=1, interval=(0, 2), bound=3) for at in ats]
+    assert plots(case(curve=tuple(curve)))[0].x.log is log
+
+
 def test_parts_get_their_own_scales():
     assert [plot.title for plot in gallery_of("several_parts").plots] == ["mean", "top tenth"]
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from statistics import median
 from typing import ClassVar, TypeVar
 
 from verify.exhibits import Figure, Series
@@ -81,10 +82,10 @@ def figure_chart(figure: Figure) -> Chart:
 
 def curve_chart(case: CaseResult, title: str) -> Chart:
     points = sorted(case.curve, key=lambda point: point.at)
-    x = Axis.around(
-        (point.at for point in points),
-        log=points[0].at > 0 and spans_decades((point.at for point in points), 50),
-    )
+    # Whichever scale spreads the points more evenly.
+    ats = [point.at for point in points]
+    scales = [Axis.around(ats), *([Axis.around(ats, log=True)] if ats[0] > 0 else [])]
+    x = min(scales, key=lambda scale: round(abs(scale.place(median(ats)) - 50)))
     y = _curve_axis(case, points)
     deciding = [point for point in points if point.at == case.at]
     if len(points) > MAX_POINTS:
