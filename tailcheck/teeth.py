@@ -83,7 +83,7 @@ def _faults_summary(faulted: Grid, seed: int) -> Result:
         results = [result for (_, name), result in faulted.items() if name == fault]
         best = next((result for result in results if result.verdict == "fail"), None)
         verdict: Verdict = "fail" if best is None else "pass"
-        cases.append(_case(fault, verdict, results[0] if best is None else best, "every claim"))
+        cases.append(_case(fault, verdict, results[0] if best is None else best, "any claim"))
     statement = "Every seeded fault makes some claim fail."
     return _summary("faults_are_caught", statement, cases, faulted, seed)
 
@@ -129,24 +129,22 @@ def _controls_panel(controlled: Grid) -> Panel:
 
 def _matrix_panel(faulted: Grid) -> Panel:
     ids, names = list(dict.fromkeys(claim for claim, _ in faulted)), list(faults.ALL)
-    marks = {"fail": "X", "pass": ".", "vacuous": "-", "inconclusive": "?", "error": "E"}
     matrix = Table(
         title="Faults against claims",
-        header=("Claim", *(str(number) for number in range(1, len(names) + 1))),
-        rows=tuple((c, *(marks[faulted[c, name].verdict] for name in names)) for c in ids),
-        caption="X caught, . passed, ? undecided, - not applicable, E error. Listed cases only.",
+        header=("Claim", *names),
+        rows=tuple((claim, *(faulted[claim, name].verdict for name in names)) for claim in ids),
+        caption="`fail` means caught. Only the listed cases are run.",
     )
     legend = Table(
-        title="Seeded faults",
-        header=("No.", "Fault", "What is wrong", "Caught by"),
+        title="The faults",
+        header=("Fault", "What is wrong", "Caught by"),
         rows=tuple(
             (
-                str(number),
                 name,
                 (inspect.getdoc(faults.ALL[name]) or "").partition("\n")[0],
                 f"{sum(faulted[claim, name].verdict == 'fail' for claim in ids)} of {len(ids)}",
             )
-            for number, name in enumerate(names, 1)
+            for name in names
         ),
     )
     return Panel(

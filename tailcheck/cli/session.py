@@ -136,7 +136,8 @@ def executing(settings: Settings, label: str) -> Iterator[runner.Execution]:
             if console.is_interactive:
                 bar.update(task, completed=finished, total=total, refresh=True)
             else:
-                say(f"{label}: {finished} of {total}", err=True)
+                elapsed = bar.tasks[0].elapsed
+                say(f"{label}: {finished} of {total}, after {elapsed:.0f} s", err=True)
 
     with bar if console.is_interactive else contextlib.nullcontext():
         yield runner.Execution(

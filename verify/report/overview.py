@@ -18,7 +18,15 @@ TITLES = {
     "tune": "The smallest sketch",
 }
 
-_CHANGE_ORDER = ("regression", "loosened", "missing", "constant", "improvement", "added")
+_CHANGE_ORDER = (
+    "regression",
+    "loosened",
+    "restated",
+    "missing",
+    "constant",
+    "improvement",
+    "added",
+)
 _PHRASES = {
     "fail": ("failed", "failed"),
     "unexpected pass": ("passed but was expected to fail", "passed but were expected to fail"),
