@@ -14,7 +14,6 @@ PAPER_LEVEL = 3.0
 PAPER_VARIANCE = 0.6
 
 _TOP_K = "E_k / (m √k)"
-_LEVEL_DIFFERS = "The paper puts the level at about 3; these samples put it near 2.1."
 
 
 def point_error_densities(cases: Cases) -> list[Figure]:
@@ -32,8 +31,8 @@ def point_error_densities(cases: Cases) -> list[Figure]:
         series=(*_densities(cases, _size), gaussian),
         x_label="E_p / m",
         y_label="density",
-        caption="In units of m = 1/(R^0.5 C^0.8) the densities nearly coincide, as in the paper. "
-        "The Gaussian's deviation is fitted: the paper gives none.",
+        caption="The paper finds that, in units of m = 1/(R^0.5 C^0.8), the densities nearly "
+        "coincide. It gives no deviation for the Gaussian, so this one is fitted.",
     )
     return [figure]
 
@@ -45,8 +44,8 @@ def count_min_densities(cases: Cases) -> list[Figure]:
         series=_densities(cases, lambda case: f"{case.label}, {_size(case)}"),
         x_label="log10(E_p / m)",
         y_label="density",
-        caption="Count-Sketch's error stays at the scale m. Count-Min's is many times larger, and "
-        "falls further behind as rows are added. The axis is logarithmic, so that both fit.",
+        caption="The paper finds that Count-Sketch's error stays at the scale m, and that "
+        "Count-Min's does not. The axis is logarithmic, so that both fit.",
     )
     return [figure]
 
@@ -54,7 +53,7 @@ def count_min_densities(cases: Cases) -> list[Figure]:
 def top_k_by_columns(cases: Cases) -> list[Figure]:
     """Figures 2(a) and 2(c)."""
     return [
-        _top_k_densities("Figure 2(a). Top-k error for several C", _densities(cases, _size)),
+        _top_k_densities("Figure 2(a). Top-k error for several C", cases, _size),
         _top_k_means("Figure 2(c). Mean top-k error against C", cases, "columns"),
     ]
 
@@ -62,25 +61,24 @@ def top_k_by_columns(cases: Cases) -> list[Figure]:
 def top_k_by_rows(cases: Cases) -> list[Figure]:
     """Figures 2(b) and 2(d)."""
     return [
-        _top_k_densities("Figure 2(b). Top-k error for several R", _densities(cases, _size)),
+        _top_k_densities("Figure 2(b). Top-k error for several R", cases, _size),
         _top_k_means("Figure 2(d). Mean top-k error against R", cases, "rows"),
     ]
 
 
 def top_k_by_k(cases: Cases) -> list[Figure]:
     """Figure 3(a)."""
-    densities = _densities(cases, lambda case: case.label.partition(":")[0])
-    return [_top_k_densities("Figure 3(a). Top-k error for several k", densities)]
+    title = "Figure 3(a). Top-k error for several k"
+    return [_top_k_densities(title, cases, lambda case: case.label.partition(":")[0])]
 
 
 def top_k_variances(cases: Cases) -> list[Figure]:
     """Figure 3(b). The statements are about k times the variance, so that is divided out."""
     sizes = np.array(cases[0].parameters["sizes"], dtype=np.float64)
-    upper = [case for case in cases if case.label.endswith("at most")]
     figure = Figure(
         title="Figure 3(b). Variance of the top-k error",
         series=(
-            _estimates(_size(cases[0]), sizes.tolist(), upper, (1 / sizes).tolist()),
+            _estimates(_size(cases[0]), sizes.tolist(), _upper(cases), (1 / sizes).tolist()),
             Series(
                 label=f"the paper's {PAPER_VARIANCE}/k",
                 x=tuple(sizes),
@@ -97,14 +95,15 @@ def top_k_variances(cases: Cases) -> list[Figure]:
     return [figure]
 
 
-def _top_k_densities(title: str, densities: tuple[Series, ...]) -> Figure:
+def _top_k_densities(title: str, cases: Cases, name: Callable[[CaseResult], str]) -> Figure:
+    densities = _densities(cases, name)
     top = max(y or 0.0 for series in densities for y in series.y)
     return Figure(
         title=title,
         series=(*densities, _paper_level((PAPER_LEVEL, PAPER_LEVEL), (0.0, top))),
         x_label=_TOP_K,
         y_label="density",
-        caption=f"A sketch that is too small for k shifts to the right. {_LEVEL_DIFFERS}",
+        caption=f"A sketch that is too small for k shifts to the right. {_levels(cases)}",
     )
 
 
@@ -120,7 +119,20 @@ def _top_k_means(title: str, cases: Cases, varied: str) -> Figure:
         x_label=f"{varied}, {varied[0].upper()}",
         y_label=f"mean of {_TOP_K}",
         log_x=True,
-        caption=f"The mean levels off above a threshold, as in the paper. {_LEVEL_DIFFERS}",
+        caption=f"The bars are the confidence intervals behind the verdict. {_levels(cases)}",
+    )
+
+
+def _upper(cases: Cases) -> Cases:
+    return [case for case in cases if case.label.endswith("at most")]
+
+
+def _levels(cases: Cases) -> str:
+    """Only sketches above the threshold have an upper bound, so those give the level."""
+    means = [case.estimate for case in _upper(cases) if case.estimate is not None]
+    return (
+        f"Above the threshold the paper puts the mean at about {PAPER_LEVEL:g}; "
+        f"here it is {min(means):.2f} to {max(means):.2f}."
     )
 
 

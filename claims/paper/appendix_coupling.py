@@ -68,7 +68,7 @@ def uniform_noise_dominates(weights: list[int], eta: float) -> dict[str, Stateme
     formula=r"\operatorname{sign} T_j = \operatorname{sign} V_j, \quad |T_j| \le |V_j|",
     cases={"noise": _NOISES},
     constants={"chance": 0.04},
-    controls={"noise too small": {"noise": partial(replace, eta=1.8)}},
+    controls={"noise too small": {"noise": partial(replace, eta=2.0)}},
     max_samples=150_000,
     precision=0.3,
 )

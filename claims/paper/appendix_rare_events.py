@@ -15,7 +15,7 @@ from verify import Exact, Statement, claim
 _SECTION = "Appendix A. Concentration of sets"
 
 
-def _is_ignorable(probability: Floats, rows: int, k: Floats, c: float) -> Statement:
+def _is_ignorable(probability: ArrayLike, rows: int, k: Floats, c: float) -> Statement:
     chance = Exact(probability, at=k, axis="k", bounds=(0, 1))
     return (chance * (rows**2 * k ** (1 / 7))).named("probability * R^2 k^(1/7)") <= c
 
@@ -116,7 +116,7 @@ def _standardized_moments(masses: Floats, mean: float, orders: ArrayLike) -> Flo
     source="Lemma A.11",
     section=_SECTION,
     formula=r"N p \ge 1 \;\Rightarrow\; \mathrm{E}[(X - N p)^r] \lesssim (N p)^{r/2}",
-    cases={"mean": [1.0, 2.5, 300.0], "n_over_mean": [2, 10**6]},
+    cases={"mean": [1.0, 2.5, 300.0], "n_over_mean": [2.0, 1e6]},
     given={
         "mean": st.integers(10, 3000).map(lambda tenths: tenths / 10),
         "n_over_mean": st.integers(1, 10**4),
@@ -124,7 +124,7 @@ def _standardized_moments(masses: Floats, mean: float, orders: ArrayLike) -> Flo
     constants={"factor": 1.3},
     controls={"mean below 1": {"mean": lambda mean: mean / 4}},
 )
-def binomial_moments(mean: float, n_over_mean: int, factor: float) -> Statement:
+def binomial_moments(mean: float, n_over_mean: float, factor: float) -> Statement:
     """A binomial variable with a mean of at least 1 has an r-th central moment of order
     `mean^(r/2)`.
 

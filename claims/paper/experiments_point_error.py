@@ -36,12 +36,19 @@ def _gaussian_magnitude(error: Floats) -> Floats:
     r"\Pr[E_p > t m] \le e^{-c t^2}",
     see_also=["point_error_tail", "point_error_exponents"],
     cases=_cases(_QUICK, _SIZES),
-    constants={"least": 1.35, "most": 2.3, "distance": 0.06, "c": 0.05},
+    constants={"least": 1.35, "most": 2.3, "distance": 0.075, "c": 0.05},
     controls={"one hash": {"design": faults.OneHash.of}, "no signs": {"design": faults.NoSigns.of}},
     min_samples=8000,
-    max_samples=60_000,
-    precision=0.4,
-    profiles={"paper": {"cases": _cases(_PAPER, _PAPER_SIZES), "min_samples": 10_000}},
+    max_samples=30_000,
+    precision=0.3,
+    profiles={
+        "paper": {
+            "cases": _cases(_PAPER, _PAPER_SIZES),
+            "constants": {"distance": 0.06},
+            "min_samples": 10_000,
+            "max_samples": 60_000,
+        }
+    },
     figures=_figures.point_error_densities,
 )
 def point_error_gaussian(

@@ -35,7 +35,7 @@ class Dominated(NamedTuple):
 
 def coins(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     """Independent fair signs."""
-    return 2.0 * rng.integers(2, size=shape) - 1
+    return np.where(rng.integers(2, size=shape), 1.0, -1.0)
 
 
 def lazy_sum_below(weights: Floats, members: NDArray[np.bool_]) -> Floats:
