@@ -1,7 +1,8 @@
 """The terms that the statements of Sections 1 to 8 share."""
 
 import math
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +13,11 @@ from verify import assume
 Floats = NDArray[np.float64]
 Which = Literal["largest", "smallest"]
 ENDS: tuple[Which, ...] = ("largest", "smallest")
+
+
+def grid(**axes: Iterable[Any]) -> dict[str, Iterable[Any]]:
+    """A grid of cases. A type checker cannot follow a literal whose axes differ in type."""
+    return axes
 
 
 def keys(x: ArrayLike, which: Which, count: int) -> NDArray[np.intp]:

@@ -115,7 +115,16 @@ def mostly_zero_sum_as_printed(law: SignSum) -> Statement:
     source="Lemma 3.3",
     section=_SECTION,
     formula=r"\Pr\left[\left|\mathrm{median}_{i \le t} X_i\right| \ge x\right] < 2e^{-tp^2/2}",
-    cases={"inside": [[0.1], [0.5], [0.9], [0.3, 0.6, 0.9]], "copies": [2, 21, 200, 1001]},
+    cases=[
+        {"inside": inside, "copies": copies}
+        for inside, counts in [
+            ([0.9], (2, 3, 50)),
+            ([0.5], (6, 21, 200)),
+            ([0.1], (200, 1001, 5001)),
+            ([0.3, 0.6, 0.9], (7, 100)),
+        ]
+        for copies in counts
+    ],
     given={
         "inside": st.lists(_percent(20, 99), min_size=1, max_size=5),
         "copies": st.integers(1, 60),

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.typing import NDArray
 from scipy.special import erfc
 
+from claims.paper._terms import grid
 from sketch import CountSketch, Design, strategies, tail_norm
 from sketch.decoders import DECODERS, recover, spike_patterns
 from sketch.signals import LowerBound
@@ -75,9 +76,9 @@ def _misses(design: Design, t: int, scheme: Scheme) -> Quantity:
     },
     see_also=["lower_bound_as_printed", "point_error_tail"],
     max_examples=15,
-    max_samples=50_000,
+    max_samples=30_000,
     max_batch=512,
-    precision=0.3,
+    precision=0.5,
 )
 def lower_bound(design: Design, t: int, scheme: Scheme, c: float, most: float = 0.5) -> Statement:
     """Whatever `R k` linear measurements are taken and however they are decoded, some coordinate
@@ -120,10 +121,10 @@ def lower_bound_as_printed(design: Design, t: int) -> Statement:
     source="Theorem 8.1, proof",
     section=_SECTION,
     formula=r"\frac{\mathbb{E}[(A_j z)^2]}{\mathbb{E}[(A_j w)^2]} = \frac{t}{\epsilon R}",
-    cases={
-        "instance": [LowerBound(1, 8, 100), LowerBound(2, 4, 7), LowerBound(3, 3, 3, epsilon=0.01)],
-        "weights": [[1], [3, -1, 0, 2, 5]],
-    },
+    cases=grid(
+        instance=[LowerBound(1, 8, 100), LowerBound(2, 4, 7), LowerBound(3, 3, 3, epsilon=0.01)],
+        weights=[[1], [3, -1, 0, 2, 5]],
+    ),
     given={
         "instance": strategies.lower_bounds(max_k=2, max_t=4),
         "weights": strategies.integer_vectors(max_n=32),

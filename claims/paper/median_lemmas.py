@@ -8,6 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import ArrayLike
 
+from claims.paper._terms import grid
 from sketch.boosting import outcomes, stretching_vectors
 from sketch.partitions import medians_of_medians
 from verify import Exact, Statement, assume, claim
@@ -52,7 +53,7 @@ def median_of_vectors(
     The listed vectors come within 1% of the bound, so `sqrt(3)` cannot be improved by much.
     """
     squares = np.sort(np.square(vectors).sum(axis=1))
-    radius_squared = squares[math.ceil(share * len(squares)) - 1]
+    radius_squared = float(squares[math.ceil(share * len(squares)) - 1])
     assume(radius_squared > 0, "the short vectors are all zero")
     length = Exact(np.square(centre(vectors, axis=0)).sum(), bounds=(0, math.inf))
     return length.named("squared norm of the median") <= 3 * radius_squared
@@ -63,10 +64,7 @@ def median_of_vectors(
     section=_SECTION,
     formula=r"\Pr[\|X_i\|_2 \ge C] \le p \;\Rightarrow\;"
     r" \Pr\left[\|\mathrm{median}_{i \le r} X_i\|_2 \ge C\sqrt{3}\right] \le (11p)^{r/4}",
-    cases={
-        "vectors": [np.eye(count, dtype=int) for count in (1, 4, 5, 9, 12)],
-        "p": [0.001, 0.02, 0.08],
-    },
+    cases=grid(vectors=[np.eye(r, dtype=int) for r in (1, 4, 5, 9, 12)], p=[0.001, 0.02, 0.08]),
     given={"vectors": _VECTORS, "p": st.integers(1, 90).map(lambda permille: permille / 1000)},
     controls=_MEAN_FOR_MEDIAN,
     see_also=["median_of_vectors"],
@@ -87,7 +85,7 @@ def median_of_vectors_tail(
     drawn, chances = outcomes(usual, np.full_like(usual, 1e6), p)
     too_long = np.square(centre(drawn, axis=1)).sum(axis=1) > 3 * np.square(usual).sum(axis=1).max()
     failure = Exact(chances[too_long].sum(), bounds=(0, 1))
-    return failure.named("Pr[the median is too long]") <= (11 * p) ** (len(usual) / 4)
+    return failure.named("Pr[the median is too long]") <= math.pow(11 * p, len(usual) / 4)
 
 
 def _gives_the_median(blocks: Sequence[Sequence[int]]) -> Statement:

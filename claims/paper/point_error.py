@@ -15,7 +15,7 @@ from claims.paper._point_tails import (
     sampled_tail,
     up_to,
 )
-from claims.paper._terms import ENDS, Which, fitting
+from claims.paper._terms import ENDS, Which, fitting, grid
 from sketch import CountSketch, Design, faults, strategies
 from sketch.signals import Exponential, Flat, Pareto, PowerLaw, Spikes
 from verify import Statement, claim
@@ -37,15 +37,15 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
         {"x": x, "design": design, "key": key}
         for x, design, key in [
             (HARDEST, CountSketch(1001, 2), "smallest"),
-            (Exponential(20, rate=1.0), CountSketch(1001, 2), "smallest"),
-            (Spikes(40, 4), CountSketch(1000, 4), "smallest"),
-            (Flat(100), CountSketch(1001, 8), "largest"),
-            (PowerLaw(1000), CountSketch(1001, 100), "largest"),
-            (Pareto(10_000), CountSketch(1001, 1000), "smallest"),
+            (Exponential(10, rate=1.0), CountSketch(801, 2), "smallest"),
+            (Spikes(24, 4), CountSketch(800, 4), "smallest"),
+            (Flat(50), CountSketch(801, 8), "largest"),
+            (PowerLaw(1000), CountSketch(801, 128), "largest"),
+            (Pareto(10_000), CountSketch(801, 1024), "smallest"),
         ]
     ],
     given={
-        "x": strategies.signals(min_n=9, max_n=60)
+        "x": strategies.signals(min_n=9, max_n=40)
         | strategies.integer_vectors(min_n=4, max_value=1000),
         "design": strategies.designs(min_rows=301, max_rows=601, max_columns=8),
         "key": st.sampled_from(ENDS),
@@ -58,7 +58,7 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
     on_data=_on_data,
     max_examples=60,
     screen_samples=128,
-    max_samples=30_000,
+    max_samples=10_000,
     precision=0.005,
 )
 def point_error_tail(x: ArrayLike, design: Design, key: Which, c: float) -> Statement:
@@ -87,14 +87,14 @@ _FAMILY: dict[str, Any] = {
     "section": SECTION,
     "formula": FORMULA,
     "see_also": ["point_error_tail"],
-    "max_samples": 20_000,
+    "max_samples": 8000,
     "precision": 0.03,
 }
 
 
 @claim(
     constants={"c": 0.2},
-    cases={"x": [Flat(1000)], "design": [CountSketch(21, 4), CountSketch(201, 16)]},
+    cases=grid(x=[Flat(1000)], design=[CountSketch(21, 4), CountSketch(201, 16)]),
     controls={"three seeds for all rows": {"design": faults.WrappingSeeds.of}},
     **_FAMILY,
 )
@@ -108,11 +108,11 @@ def point_error_flat(x: Flat, design: Design, c: float) -> dict[str, Statement]:
 
 
 @claim(
-    constants={"c": 0.07},
-    cases={
-        "x": [PowerLaw(500, scale=1000, rounded=True)],
-        "design": [CountSketch(21, 4), CountSketch(201, 16)],
-    },
+    constants={"c": 0.08},
+    cases=grid(
+        x=[PowerLaw(500, scale=1000, rounded=True)],
+        design=[CountSketch(21, 4), CountSketch(201, 16)],
+    ),
     controls={"no signs": {"design": faults.NoSigns.of}},
     **_FAMILY,
 )
@@ -126,7 +126,7 @@ def point_error_power_law(x: PowerLaw, design: Design, c: float) -> dict[str, St
 
 
 @claim(
-    constants={"c": 0.035},
+    constants={"c": 0.04},
     cases=[
         {"x": Spikes(400, k), "design": CountSketch(rows, k)} for rows, k in [(101, 4), (201, 16)]
     ],

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from claims.paper._terms import ENDS, Floats, Which, fitting, keys, noise_floor, sparsity
 from sketch import CountSketch, Design, faults, strategies
 from sketch.boosting import median_of_sketches
-from sketch.signals import Exponential, Pareto, PowerLaw, Spikes
+from sketch.signals import Exponential, Lognormal, Pareto, PowerLaw, Spikes
 from verify import Pr, Quantity, Statement, assume, claim
 
 _SECTION = "6. Improving the probability bound"
@@ -82,7 +82,7 @@ def set_error_weak(x: ArrayLike, design: Design, chosen: Which, t: float, c: flo
     so this says little about concentration; Theorem 6.5 says more.
     """
     k = sparsity(design, c / t)
-    return _exceeds(x, design, k, chosen, t) <= k ** (-1 / 14)
+    return _exceeds(x, design, k, chosen, t) <= math.pow(k, -1 / 14)
 
 
 @claim(
@@ -92,9 +92,13 @@ def set_error_weak(x: ArrayLike, design: Design, chosen: Which, t: float, c: flo
     assumes=_ROWS,
     constants={"c": 4.0},
     cases=[
-        *_cases((Spikes(100, 8), 13, 32, "smallest"), (Spikes(100, 14), 13, 32, "smallest"), d=1),
-        *_cases((PowerLaw(200), 13, 32, "largest"), d=1),
-        *_cases((Exponential(50, rate=0.2), 9, 16, "largest"), d=2),
+        *_cases(
+            (PowerLaw(200), 15, 32, "largest"),
+            (Lognormal(100, sigma=0.5), 15, 32, "smallest"),
+            (Spikes(100, 8), 15, 32, "smallest"),
+            d=1,
+        ),
+        *_cases((Exponential(50, rate=0.2), 13, 16, "largest"), d=2),
     ],
     given={
         "x": strategies.signals(min_n=20, max_n=60),
@@ -117,10 +121,10 @@ def median_of_sketches_error(
     Proposition 5.1 except with probability `O(|S|^(-d))`.
 
     Every one of the sketches is built. `S` is the `k` largest or smallest keys, the factor in the
-    bound is pinned as 2, and `t` as 1/16, which a single sketch of this size is far from meeting.
+    bound is pinned as 2, and `t` as 1/32, which a single sketch of this size is far from meeting.
     """
     k = sparsity(design, c)
-    return _exceeds(x, design, k, chosen, t=1 / 16, copies=copies * d) <= 2 / k**d
+    return _exceeds(x, design, k, chosen, t=1 / 32, copies=copies * d) <= 2 / math.pow(k, d)
 
 
 def _on_data(counts: Any) -> list[dict[str, Any]]:
@@ -139,7 +143,7 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
         (PowerLaw(1000), 15, 96, "largest"),
         (Pareto(600), 21, 384, "largest"),
         (Spikes(500, 16), 21, 96, "smallest"),
-        (Spikes(44, 4), 41, 24, "smallest"),
+        (Spikes(104, 4), 101, 24, "smallest"),
         (Spikes(108, 8), 101, 48, "smallest"),
     ),
     given={
