@@ -43,7 +43,7 @@ def _textbook(subject: Subject, rows: int, columns: int) -> tuple[int, float, fl
 
 @template(
     lambda subject: (
-        by_family(["random", "sequential", "strided", *subject.own_family], [subject.usual])
+        by_family(subject.families, [subject.usual])
         + by_family(["sequential"], [(1, 16), (2, 13), (3, 32), (4, 12), (21, 8)])
     ),
     faults=[faults.DepthAsWidth],
@@ -72,7 +72,8 @@ def textbook_guarantee(subject: Subject, rows: int, columns: int, keys: str) -> 
             case,
             ideal,
             f"Of {count} keys of weight {WEIGHT}, {case.estimate:.1%} were off by more than "
-            f"{beyond:.3g}. The guarantee allows {delta:.1%}; the ideal sketch gives {ideal:.2%}.",
+            f"{beyond:.3g}. The guarantee allows {delta:.1%}; the ideal sketch gives "
+            f"{100 * ideal:.3g}%.",
             "rows or columns are not independent",
         )
     )
@@ -141,7 +142,7 @@ def point_error_concentrates(
             case,
             ideal,
             f"At t = {case.at:g}, {case.estimate:.1%} of errors exceeded the theorem's threshold; "
-            f"the ideal sketch gives {ideal:.2%}.",
+            f"the ideal sketch gives {100 * ideal:.3g}%.",
             "the error does not shrink with more rows, so some of them repeat",
         )
 

@@ -29,12 +29,8 @@ class Subject:
         return self.traits.rows, self.traits.columns
 
     @property
-    def own_family(self) -> list[str]:
-        return [self.own.name] if self.own else []
-
-    @property
     def families(self) -> list[str]:
-        return [*keys.FAMILIES, *self.own_family]
+        return [*keys.FAMILIES, *([self.own.name] if self.own else [])]
 
     @property
     def salts_own_keys(self) -> bool:
