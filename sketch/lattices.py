@@ -75,7 +75,7 @@ class Difference(SymmetricLaw):
     """Y - Y' for independent draws from 0, 1, ... with odds `weights`.
 
     Its transform is a squared modulus. By the Fejér-Riesz theorem, every law of finite support
-    on the integers whose transform is nonnegative has this form, if weights may be complex.
+    on the integers whose transform is nonnegative has this form, if weights may be negative.
     """
 
     weights: tuple[int, ...]

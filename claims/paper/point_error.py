@@ -20,6 +20,10 @@ from sketch import CountSketch, Design, faults, strategies
 from sketch.signals import Exponential, Flat, Pareto, PowerLaw, Spikes
 from verify import Statement, claim
 
+# Entries of very different sizes are what makes a vector hard, so they get half of the search.
+_STEEP_VECTORS = st.lists(st.integers(0, 12).map(lambda power: 4**power), min_size=5, max_size=12)
+_SIGNALS = strategies.signals(min_n=5, max_n=40) | strategies.integer_vectors(min_n=5)
+
 
 def _on_data(counts: Any) -> list[dict[str, Any]]:
     # A key's row holds n / k others, so this k keeps the cost of a trial level as n grows.
@@ -45,9 +49,8 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
         ]
     ],
     given={
-        "x": strategies.signals(min_n=9, max_n=40)
-        | strategies.integer_vectors(min_n=4, max_value=1000),
-        "design": strategies.designs(min_rows=301, max_rows=601, max_columns=8),
+        "x": st.sampled_from([_STEEP_VECTORS, _SIGNALS]).flatmap(lambda kind: kind),
+        "design": strategies.designs(min_rows=301, max_rows=601, max_columns=4),
         "key": st.sampled_from(ENDS),
     },
     controls={

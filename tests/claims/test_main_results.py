@@ -133,3 +133,11 @@ def test_the_search_refutes_the_constant_of_flat_vectors_unaided():
     unaided = CLAIMS["point_error_tail"].replace(cases=None, constants={"c": c}, max_examples=10)
     verdicts = [check(unaided, seed=seed, max_samples=512).verdict for seed in range(10)]
     assert verdicts.count("fail") >= 9
+
+
+@pytest.mark.slow
+def test_the_search_refutes_a_constant_that_even_the_shortest_flat_vectors_allow():
+    flats = ((Flat(n), CountSketch(601, k)) for n in range(5, 41) for k in (2, 3, 4))
+    c = min(best_constant(x, design, 0) for x, design in flats)
+    unaided = CLAIMS["point_error_tail"].replace(cases=None, constants={"c": c})
+    assert [check(unaided, seed=seed).verdict for seed in range(10)].count("fail") >= 9
