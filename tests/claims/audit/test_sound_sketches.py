@@ -10,7 +10,9 @@ from tests.claims.audit.outsiders import SOUND, PairwiseCountMin
 from tests.claims.audit.running import claims_of, first_failure, not_green, only
 
 
-@pytest.mark.parametrize("kind", ["count-min", "count-sketch"])
+@pytest.mark.parametrize(
+    "kind", [pytest.param("count-min", marks=pytest.mark.slow), "count-sketch"]
+)
 def test_the_reference_passes(kind):
     assert not not_green(audit(partial(Reference, signed=kind == "count-sketch"), kind=kind))
 
