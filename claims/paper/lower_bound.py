@@ -76,9 +76,9 @@ def _misses(design: Design, t: int, scheme: Scheme) -> Quantity:
     },
     see_also=["lower_bound_as_printed", "point_error_tail"],
     max_examples=15,
-    max_samples=30_000,
+    max_samples=40_000,
     max_batch=512,
-    precision=0.5,
+    precision=0.4,
 )
 def lower_bound(design: Design, t: int, scheme: Scheme, c: float, most: float = 0.5) -> Statement:
     """Whatever `R k` linear measurements are taken and however they are decoded, some coordinate

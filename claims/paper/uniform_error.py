@@ -59,7 +59,7 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
     on_data=_on_data,
     max_examples=15,
     screen_samples=64,
-    max_samples=3000,
+    max_samples=10_000,
     precision=0.1,
 )
 def uniform_error(x: ArrayLike, design: Design, c: float) -> Statement:

@@ -127,17 +127,19 @@ def test_the_point_claim_fails_with_five_times_its_constant():
     assert check(hardest, constants={"c": 5 * claim.constants["c"]}).verdict == "fail"
 
 
-def test_the_search_refutes_the_constant_of_flat_vectors_unaided():
-    c = best_constant(Flat(10_000), CountSketch(601, 4), 0)
-    # Small budgets only make it harder, and spare the inputs that no budget could decide.
-    unaided = CLAIMS["point_error_tail"].replace(cases=None, constants={"c": c}, max_examples=10)
-    verdicts = [check(unaided, seed=seed, max_samples=512).verdict for seed in range(10)]
-    assert verdicts.count("fail") >= 9
+def refutations(c):
+    """On how many of ten seeds the search alone makes Theorem 4.1 fail at `c`."""
+    unaided = CLAIMS["point_error_tail"].replace(cases=None, constants={"c": c})
+    return [check(unaided, seed=seed).verdict for seed in range(10)].count("fail")
+
+
+def test_the_search_refutes_the_constant_of_long_flat_vectors(monkeypatch):
+    # Shrinking comes after the verdict, and would take most of the time.
+    monkeypatch.setattr("verify.running.search._Search._shrink", lambda _, found, verdict: found)
+    assert refutations(best_constant(Flat(10_000), CountSketch(601, 4), 0)) >= 9
 
 
 @pytest.mark.slow
 def test_the_search_refutes_a_constant_that_even_the_shortest_flat_vectors_allow():
     flats = ((Flat(n), CountSketch(601, k)) for n in range(5, 41) for k in (2, 3, 4))
-    c = min(best_constant(x, design, 0) for x, design in flats)
-    unaided = CLAIMS["point_error_tail"].replace(cases=None, constants={"c": c})
-    assert [check(unaided, seed=seed).verdict for seed in range(10)].count("fail") >= 9
+    assert refutations(min(best_constant(x, design, 0) for x, design in flats)) >= 9
