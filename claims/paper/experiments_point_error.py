@@ -118,7 +118,9 @@ def point_error_exponents(design: Design, signal: Pareto, tolerance: float) -> d
     min_samples=80,
     max_samples=1000,
     precision=0.1,
-    profiles={"paper": {"cases": _cases(_PAPER, _BESIDE_COUNT_MIN)}},
+    profiles={
+        "paper": {"cases": _cases(_PAPER, _BESIDE_COUNT_MIN), "constants": {"advantage": 7.0}}
+    },
     figures=_figures.count_min_densities,
 )
 def count_min_is_worse(
