@@ -43,10 +43,10 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
     cases=[
         {"x": x, "design": design}
         for x, design in [
+            (Pareto(3000), CountSketch(29, 350)),
             (Spikes(500, 31), CountSketch(25, 112)),
             (Spikes(500, 59), CountSketch(25, 112)),
             (PowerLaw(1000), CountSketch(27, 112)),
-            (Pareto(3000), CountSketch(29, 350)),
             (Flat(500), CountSketch(26, 28)),
         ]
     ],
