@@ -19,6 +19,7 @@ ROWS: dict[str, Callable[[int, int], str]] = {
     "csv": lambda rank, count: f"key{rank},{count}\n",
     "repeats": lambda rank, count: f"key{max(rank, 2)},{count}\n",
     "quoted": lambda rank, count: f'"{rank}";"clé {rank}";"{count},50"\n',
+    "indexed": lambda rank, count: f'"{rank}","key{rank}",{count}.0\n',
     "spaces": lambda rank, count: f"key {rank}th {count}\n",
     "gzip": lambda rank, count: f"key{rank}\t{count}\n",
     "json": lambda rank, count: f'{"{" if rank == 1 else ","}"key{rank}": {count}',

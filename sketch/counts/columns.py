@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from sketch.counts.heading import Heading, is_decoration, show
 from sketch.counts.model import Options, quote
@@ -13,7 +14,7 @@ from sketch.errors import SketchError
 _ROWS_THAT_SHOW_A_PATTERN = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """One column of the sampled rows."""
 
@@ -153,11 +154,13 @@ def _identifies(column: Column) -> bool:
 def _are_keys_then_counts(first: Column, second: Column) -> bool:
     if first.numeric_share < 1 == second.numeric_share:
         return True
+    pairs = [pair for pair in pairwise(second.cells) if all(map(str.isdecimal, pair))]
+    descending = bool(pairs) and all((len(a), a) >= (len(b), b) for a, b in pairs)
     return (
         len(first.cells) >= _ROWS_THAT_SHOW_A_PATTERN
         and all(map(str.isdecimal, first.cells))
         and first.is_distinct
-        and not second.is_distinct
+        and (descending or not second.is_distinct)
     )
 
 

@@ -13,8 +13,9 @@ from sketch.errors import SketchError
 
 _MAX_TITLE_ROWS = 30
 _DECORATION = re.compile(r"```\w*|[-=+:| ]{3,}")
-# "2024" in a name, or a short suffix as in "V2", is not a damaged count.
-_DIGITS_OF_A_NAME = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)([-/]\d\d){0,2}|(?<=[^\W\d])\d\d?\b")
+_DATE = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)([-/]\d\d){0,2}")
+# "$12", "12x" and "about 12", but not "V2" or "Visits (30 days)".
+_NEARLY_A_NUMBER = re.compile(r"^\W*\d|\s-?\d[\d.,]*+$")
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Heading:
     header: Row | None
     body: list[Row]
     width: int
+    # Whether the header is one only for lack of a count.
+    guessed: bool = False
 
 
 def is_decoration(cells: list[str]) -> bool:
@@ -57,7 +60,8 @@ def divide(rows: list[Row], options: Options) -> Heading:
     header = next(reversed(named or candidates), None)
     if options.header and not named:
         header = next(iter(candidates), None)
-    if header and (named or options.header):
+    sure = bool(named or options.header)
+    if header and sure:
         # What follows a sure header is data, even if its count is damaged.
         start = rows.index(header) + 1
         while is_decoration(rows[start][1]) or _is_units(rows[start][1], numeric):
@@ -66,7 +70,8 @@ def divide(rows: list[Row], options: Options) -> Heading:
         _refuse_doubtful_header(rows[start:], rows[:start])
         if not options.skip_invalid:
             _refuse_damaged_rows(rows[: start + 1], header, numeric)
-    return Heading([row for row in rows[:start] if row is not header], header, rows[start:], width)
+    titles = [row for row in rows[:start] if row is not header]
+    return Heading(titles, header, rows[start:], width, guessed=not sure)
 
 
 def _has_known_names(cells: list[str], numeric: set[int]) -> bool:
@@ -88,8 +93,8 @@ def _is_units(cells: list[str], numeric: set[int]) -> bool:
 
 
 def _is_damaged_count(cell: str) -> bool:
-    has_digits = re.search(r"\d", _DIGITS_OF_A_NAME.sub("", cell))
-    return bool(cell) and not is_number(cell) and bool(is_missing(cell) or has_digits)
+    nearly = _NEARLY_A_NUMBER.search(_DATE.sub("", cell))
+    return bool(cell) and not is_number(cell) and bool(is_missing(cell) or nearly)
 
 
 def _number_places(cells: list[str]) -> set[int]:
@@ -177,10 +182,12 @@ def _refuse_damaged_rows(rows: list[Row], header: Row | None, numeric: set[int])
         if above_header:
             doubtful = following is header and len(cells) == len(following[1]) and all(cells)
         else:
-            doubtful = any(map(_is_damaged_count, counts)) or counts == [""]
+            # An unquoted delimiter in its key moves a row's count to the right.
+            shifted = len(cells) > len(following[1]) and is_number(cells[-1])
+            doubtful = shifted or any(map(_is_damaged_count, counts)) or counts == [""]
         if doubtful:
             culprit = following if above_header else row
             raise SketchError(
-                f"{show(culprit)} is ambiguous: it could be a heading, or a key whose count is "
-                f"not a number. Correct it, or pass --skip-rows {culprit[0]} to leave it out."
+                f"{show(culprit)} is ambiguous: it could be a heading, or a key whose count "
+                f"cannot be read. Correct it, or pass --skip-rows {culprit[0]} to leave it out."
             )

@@ -5,6 +5,7 @@ from sketch.errors import SketchError
 MAX_BYTES = 2**30
 MAX_LINE_BYTES = 2**20
 MAX_ROWS = 30_000_000
+MAX_COLUMNS = 2000
 # Sums of squares of such values stay far inside float64.
 MAX_MAGNITUDE = 1e100
 
@@ -14,6 +15,14 @@ def check_bytes(size: int) -> None:
         raise SketchError(
             f"the data is larger than the limit of {MAX_BYTES // 2**20:,} MiB (after "
             "decompression). Sum repeated keys first, or save the counts alone as .npy."
+        )
+
+
+def check_columns(columns: int, line: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise SketchError(
+            f"line {line:,} has {columns:,} fields, past the limit of {MAX_COLUMNS:,}. Put one key "
+            "on each line, or pass --tokens for running text."
         )
 
 

@@ -25,10 +25,12 @@ def _pattern(point: str, group: str) -> re.Pattern[str]:
 
 
 _STYLES = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_CLEANERS = {
-    point: str.maketrans({point: ".", _MINUS: "-"} | dict.fromkeys(group + _GROUP_MARKS))
-    for point, group in (".,", ",.")
+_COLUMNS = {
+    mark: re.compile(rf"(?:\d++(?:[{mark}]\d++)?\n|{style.pattern}(?:\n|\Z))*+")
+    for mark, style in _STYLES.items()
 }
+# Nearly every number takes this form, which is much quicker to match.
+_PLAIN = re.compile(r"-?\d++(?:[.,]\d++)?")
 _MISSING = re.compile(
     r"|[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|nil|<na>|\\n|[-?.–—]+|#[a-z/0]+[!?]|#n/a",
     re.IGNORECASE,
@@ -37,7 +39,16 @@ _MISSING = re.compile(
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
-    return cell.isdecimal() or bool(_STYLES["."].fullmatch(cell) or _STYLES[","].fullmatch(cell))
+    if cell.isdecimal() or _PLAIN.fullmatch(cell):
+        return True
+    return bool(_STYLES["."].fullmatch(cell) or _STYLES[","].fullmatch(cell))
+
+
+def _cleaned(text: str, mark: str) -> str:
+    """Numbers with the decimal mark `mark`, as Python writes them."""
+    for group in _GROUP_MARKS + ("," if mark == "." else "."):
+        text = text.replace(group, "")
+    return text.replace(mark, ".").replace(_MINUS, "-")
 
 
 def is_missing(cell: str) -> bool:
@@ -67,6 +78,8 @@ def settle_decimal(
     against: dict[str, tuple[int, str]] = {}
     open_marks = [chosen] if chosen else [".", ","]
     for batch in batches:
+        if first and all(_COLUMNS[mark].fullmatch(batch.joined) for mark in open_marks):
+            continue
         for place in batch.marked_cells():
             first = first or place
             for mark in open_marks:
@@ -87,7 +100,7 @@ def settle_decimal(
                 f"or --decimal '{as_group}' if it separates thousands."
             )
         account.notes.append(
-            f"{quote(cell)} on line {line:,} was read as {cell.translate(_CLEANERS['.'])}, as is "
+            f"{quote(cell)} on line {line:,} was read as {_cleaned(cell, '.')}, as is "
             "usual in a comma-separated file. Pass --decimal ',' for the other reading."
         )
     account.how["decimal mark"] = "point" if open_marks[0] == "." else "comma"
@@ -107,7 +120,7 @@ def convert(batches: list[Batch], mark: str) -> tuple[NDArray[np.float64], decim
     """The cells as floats, and their sum without the floats' rounding."""
     parts, total = [], decimal.Decimal(0)
     for batch in batches:
-        cells = batch.joined.translate(_CLEANERS[mark]).split("\n")
+        cells = _cleaned(batch.joined, mark).split("\n")
         values = np.fromiter(map(float, cells), np.float64, len(cells))
         largest = int(np.abs(values).argmax())
         if abs(values[largest]) > limits.MAX_MAGNITUDE:

@@ -14,6 +14,7 @@ from sketch.counts.table import read_table
 from sketch.errors import SketchError
 
 _DELIMITERS = {name: mark for mark, name in DELIMITER_NAMES.items()} | {"\\t": "\t"}
+_BATCH = 1000
 _DECIMALS = {None: None, ".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
@@ -73,11 +74,19 @@ def read_counts(
     try:
         entries = _read(path, encoding, options, account, tokens or whole_lines, whole_lines)
         if entries.keys is not None:
-            entries.keys = [key if key.isascii() else _as_text(key) for key in entries.keys]
+            _normalize(entries.keys)
         return tally(entries, name, account)
     except SketchError as error:
         shown = name if path == "-" else path if path.isprintable() and path else repr(path)
         raise SketchError(f"{shown}: {error}") from None
+
+
+def _normalize(keys: list[str]) -> None:
+    """In place, and a batch at a time, since few batches need it."""
+    for start in range(0, len(keys), _BATCH):
+        batch = keys[start : start + _BATCH]
+        if _as_text(joined := "\n".join(batch)) != joined:
+            keys[start : start + _BATCH] = map(_as_text, batch)
 
 
 def _as_text(text: str) -> str:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 
+from sketch.counts import limits
 from sketch.counts.decoding import Line
 from sketch.counts.model import quote
 from sketch.counts.names import is_index
@@ -22,7 +23,7 @@ def choose_splitter(sample: list[Line], delimiter: str | None, name: str) -> Spl
         delimiter = _detect(sample, name)
         if delimiter == " ":
             _refuse_spaced_thousands(sample)
-    return _spaced([text for _, text in sample]) if delimiter == " " else Delimited(delimiter)
+    return _spaced(sample) if delimiter == " " else Delimited(delimiter)
 
 
 def _detect(sample: list[Line], name: str) -> str:
@@ -43,6 +44,8 @@ def _detect(sample: list[Line], name: str) -> str:
         return rivals[0]
     if tied == [",", " "] and ".csv" in name.lower():
         return ","
+    if tied == [",", ""] and _cannot_be_decimals([text.strip() for _, text in sample]):
+        return ","
     number = fits[tied[0]][0]
     readings = " or ".join(
         f"--delimiter {DELIMITER_NAMES[mark]}" + ("" if mark else " (one number a line)")
@@ -52,6 +55,13 @@ def _detect(sample: list[Line], name: str) -> str:
         f"line {number:,}: {quote(dict(sample)[number])} is ambiguous: the lines can be split "
         f"in more than one way. Pass {readings}."
     )
+
+
+def _cannot_be_decimals(lines: list[str]) -> bool:
+    """Decimals have no leading zeros, and end in a zero only if all have as many places."""
+    pairs = [match for text in lines if (match := re.fullmatch(r"(\d+),(\d+)", text))]
+    uneven = len({len(pair[2]) for pair in pairs}) > 1
+    return any(re.match(r"0\d", pair[1]) or (uneven and pair[2][-1] == "0") for pair in pairs)
 
 
 def _without_numbers(sample: list[Line]) -> str:
@@ -106,7 +116,8 @@ def _is_uniq_output(lines: list[str]) -> bool:
     )
 
 
-def _spaced(lines: list[str]) -> Splitter:
+def _spaced(sample: list[Line]) -> Splitter:
+    lines = [text for _, text in sample]
     if _is_uniq_output(lines):
         return Spaced(1, 0, counts_first=True)
     numbered = [text for text in lines if any(map(is_number, _words(text)))]
@@ -120,7 +131,8 @@ def _spaced(lines: list[str]) -> Splitter:
     width = Counter(map(len, rows)).most_common(1)[0][0]
     if leading + trailing >= width or leading + trailing == 0:
         numbers = max(1, min(width - 1, max(leading, trailing)))
-        return Spaced(numbers, 0) if firsts > lasts else Spaced(0, numbers)
+        leading, trailing = (numbers, 0) if firsts > lasts else (0, numbers)
+    limits.check_columns(leading + trailing + 1, sample[0][0])
     return Spaced(leading, trailing)
 
 

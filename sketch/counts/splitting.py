@@ -38,11 +38,19 @@ class Delimited:
         mark = re.escape(delimiter)
         pad = "" if delimiter == " " else " *+"
         field = re.compile(rf'{pad}(?:(")((?:[^"]++|"")*+)"{pad}|([^{mark}]*+)){mark}')
+        # Two shortcuts that nearly every line takes, at half the cost.
+        padded = re.compile(f"[{_PADDING.replace(delimiter, '')}]").search
+        plain = rf'(?:"[^"{mark}]*+"|[^"{mark}{_PADDING}]*+)'
+        plainly_quoted = re.compile(rf"(?:{plain}{mark})*+{plain}").fullmatch
         source, ahead = iter(lines), deque[Line]()
         while line := (ahead.popleft() if ahead else next(source, None)):
             number, text = line
             if '"' not in text:
-                yield number, [cell.strip(_PADDING) for cell in text.split(delimiter)]
+                cells = text.split(delimiter)
+                yield number, [cell.strip(_PADDING) for cell in cells] if padded(text) else cells
+                continue
+            if plainly_quoted(text):
+                yield number, text.replace('"', "").split(delimiter)
                 continue
             fields = field.findall(text + delimiter)
             if text.count('"') % 2 and any(bare.startswith('"') for _, _, bare in fields):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain, islice
 
+from sketch.counts import limits
 from sketch.counts.columns import Layout, choose_columns, listed
 from sketch.counts.decoding import Text
 from sketch.counts.heading import Heading, divide, is_decoration, show
@@ -18,6 +19,7 @@ from sketch.errors import SketchError
 
 _SAMPLE_ROWS = 1000
 _SAMPLE_CHARACTERS = 2**18
+_SAMPLE_CELLS = 2**17
 _BATCH_ROWS = 2**16
 _NO_ROWS = "there are no rows to read. Check the export, and --skip-rows."
 
@@ -50,11 +52,14 @@ def read_rows(
 ) -> Entries:
     """Read rows of cells, whether from a text table or from JSON records."""
     filled = (row for row in rows if any(row[1]))
-    first = list(islice(filled, 1))
+    first, size = [], 0
+    for row in islice(filled, _SAMPLE_ROWS):
+        limits.check_columns(len(row[1]), row[0])
+        first.append(row)
+        if (size := size + len(row[1])) > _SAMPLE_CELLS:
+            break
     if not first:
         raise SketchError(_NO_ROWS)
-    more = max(50, min(_SAMPLE_ROWS, _SAMPLE_CHARACTERS // len(first[0][1])))
-    first.extend(islice(filled, more))
     sample = [(number, [cell.strip() for cell in cells]) for number, cells in first]
     heading = divide(sample, options)
     layout = choose_columns(heading, splitter, options)
@@ -91,6 +96,8 @@ def _describe(heading: Heading, layout: Layout, account: Account) -> None:
     account.how["header"] = show(heading.header) if heading.header else "none"
     account.how["keys"] = listed(layout.keys) or "positions, from 0"
     account.how["counts"] = str(layout.count)
+    if heading.header and heading.guessed:
+        account.notes.append(f"Took {show(heading.header)} for the header.")
     if layout.unused:
         account.notes.append(f"Not used: {listed(layout.unused)}.")
     account.notes.extend(f"Left out {show(row)}, a title." for row in heading.titles)

@@ -1,7 +1,6 @@
 """`tailcheck data`: what the reader makes of a count file."""
 
 import json
-import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -48,25 +47,21 @@ def _print(counts: "Counts", shape: "TailShape", top: int) -> None:
 
     console = Console(markup=False, emoji=False, highlight=False)
 
-    def shown(text: str) -> str:
-        encoding = sys.stdout.encoding or "utf-8"
-        return printable(text).encode(encoding, "backslashreplace").decode(encoding)
-
     def numbers(*titles: str) -> list[Column]:
         return [Column(title, justify="right", no_wrap=True) for title in titles]
 
     headline = f"{counts.name}: {len(counts.keys):,} keys, total {counts.total:,}"
     if negative := int((counts.values < 0).sum()):
         headline += f", {negative:,} negative"
-    console.print(shown(headline), style="bold", soft_wrap=True)
+    console.print(printable(headline), style="bold", soft_wrap=True)
     for label, text in counts.how:
-        console.print(shown(f"  {label:<13} {text}"), soft_wrap=True)
+        console.print(printable(f"  {label:<13} {text}"), soft_wrap=True)
     for note in counts.notes:
-        console.print(shown(f"Note: {note}"), style="yellow", soft_wrap=True)
+        console.print(printable(f"Note: {note}"), style="yellow", soft_wrap=True)
 
     largest = Table(Column("key", overflow="fold"), *numbers("count"), box=box.SIMPLE_HEAD)
     for key, count in counts.top(top):
-        largest.add_row(shown(key[:200]) or "(empty)", f"{count:,}")
+        largest.add_row(printable(key[:200]) or "(empty)", f"{count:,}")
     tail = Table(
         *numbers("rank", "count", "share up to here", "l2 norm of the rest"), box=box.SIMPLE_HEAD
     )

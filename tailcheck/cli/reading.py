@@ -112,7 +112,7 @@ def with_reading_options(command: Callable[..., Result]) -> Callable[..., Result
 
 
 def printable(text: str) -> str:
-    """Users' text with control characters spelled out, so that it cannot drive the terminal."""
+    """Users' text on one line, with control and invisible characters spelled out."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 

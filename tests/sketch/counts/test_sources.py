@@ -112,6 +112,8 @@ def test_running_text_may_be_one_long_line(read):
         ('{"a": 1' + "0" * 400 + "}", {}, "key 'a'"),
         ("[" * 100_000, {}, "nested"),
         ("{}", {}, "no counts"),
+        ("1," * 5000, {}, "5,001 fields"),
+        ("1 " * 5000, {}, "5,000 fields"),
         (npy(np.array([{}, 1], object)), {}, "pickles are never loaded"),
         (npy(np.ones((2, 2))), {}, r"shape \(2, 2\)"),
         (npy(np.array([1, np.nan])), {}, "position 1"),

@@ -100,6 +100,12 @@ def test_every_form_gives_the_same_vector(read, form):
         ("a\u2028b,5\nc\x0cd,6\n", {"a\u2028b": 5, "c\x0cd": 6}),
         ("user_id,clicks\n17,5\n4,9\n", {"17": 5, "4": 9}),
         ("007,5\n12,9\nx,1\n", {"007": 5, "12": 9, "x": 1}),
+        ("007,5\n042,7\n", {"007": 5, "042": 7}),
+        (
+            "".join(f"{n * 37 % 101},{600 // n}\n" for n in range(1, 13)),
+            {str(n * 37 % 101): 600 // n for n in range(1, 13)},
+        ),
+        ("Seite,Aufrufe (30 Tage)\na,5\n", {"a": 5}),
         ("a,1\nb,2\nc,3\n", {"a": 1, "b": 2, "c": 3}),
         ("5\n3\n5\n", {"0": 5, "1": 3, "2": 5}),
         ("sold\n1,5\n2,25\n", {"0": 1.5, "1": 2.25}),
@@ -126,6 +132,7 @@ def test_awkward_keys_and_counts(read, text, expected):
         ("page,2021\na,5\nb,6\n", 1, {"skip_rows": 1}, {"a": 5, "b": 6}),
         ("word,2021\na,5\n", 1, {"header": False}, {"word": 2021, "a": 5}),
         ("Made 2021\n\na 5\nb 6\n", 1, {"skip_rows": 1}, {"a": 5, "b": 6}),
+        ("a,b,5\nc,6\nd,7\n", 1, {"skip_rows": 1}, {"c": 6, "d": 7}),
         ("k,n\na,5\nb,1,200\nc,6\n", 3, {"skip_invalid": True}, {"a": 5, "c": 6}),
         ("rank,word\n1,a\n2,b\n", 1, {"count_column": 1}, {"a": 1, "b": 2}),
     ],
@@ -147,7 +154,7 @@ def test_a_damaged_count_is_never_passed_over(read, bad, head, place):
         read(text)
     lenient = read(text, skip_invalid=True)
     assert len(lenient.keys) == 4
-    assert f"line {line} " in str((lenient.notes, lenient.how))
+    assert f"line {line} " in str(lenient.notes)
 
 
 def test_rows_past_the_sample_are_held_to_the_layout(read):
