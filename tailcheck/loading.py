@@ -4,6 +4,7 @@ import contextlib
 import importlib
 import importlib.util
 import pkgutil
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -31,7 +32,11 @@ def load_claims(targets: Sequence[str]) -> list[Claim]:
         found += declared
     found = list(dict.fromkeys(found))
     require_unique_ids(found)
-    return found
+    return found if targets else sorted(found, key=_place_in_paper)
+
+
+def _place_in_paper(claim: Claim) -> tuple[str, list[int]]:
+    return claim.section, [int(number) for number in re.findall(r"\d+", claim.source)]
 
 
 def claims_in(name: str, value: object) -> list[Claim]:

@@ -21,10 +21,14 @@ def run_transcript(project, transcript):
         if command == "echo $?":
             continue
         done = project.shell(command)
-        assert done.returncode == (int(following[1]) if following[0] == "echo $?" else 0), done.stdout
+        assert done.returncode == (int(following[1]) if following[0] == "echo $?" else 0), (
+            done.stdout
+        )
         for line in expected:
             pattern = ".*".join(re.escape(part) for part in line.split("..."))
-            assert re.search(pattern, done.stdout), f"{command} did not print {line}:\n{done.stdout}"
+            assert re.search(pattern, done.stdout), (
+                f"{command} did not print {line}:\n{done.stdout}"
+            )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -26,11 +26,8 @@ _NAME = "Pr[squared error > t units]"
 
 
 def up_to(most: float) -> Floats:
-    """The values of t that a curve is judged at, evenly spaced in the size of the error.
-
-    The largest comes first, so that a curve which is zero throughout shows its lowest bound.
-    """
-    return most * (np.arange(20, 0, -1) / 20) ** 2
+    """The values of t that a curve is judged at, evenly spaced in the size of the error."""
+    return most * (np.arange(1, 21) / 20) ** 2
 
 
 def bound(c: float) -> Callable[[Floats], Floats]:
@@ -55,8 +52,7 @@ def sampled_tail(
 def carried_tail(x: ArrayLike, design: Design, key: Which, t: Floats) -> Quantity:
     """The theorem's left side, from one row's sampled tail: for an odd number of ideal rows."""
     row = sampled_tail(x, design, key, t, one_row=True)
-    # The estimate is NaN before the first draw.
-    return row.through(lambda tail: median_tail(np.nan_to_num(tail), design.rows)).named(_NAME)
+    return row.through(lambda tail: median_tail(tail, design.rows)).named(_NAME)
 
 
 def computed_tail(x: ArrayLike, design: Design, key: Which, t: Floats) -> Quantity:

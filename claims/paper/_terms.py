@@ -1,8 +1,7 @@
 """The terms that the statements of Sections 1 to 8 share."""
 
 import math
-from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,11 +12,6 @@ from verify import assume
 Floats = NDArray[np.float64]
 Which = Literal["largest", "smallest"]
 ENDS: tuple[Which, ...] = ("largest", "smallest")
-
-
-def grid(**axes: Iterable[Any]) -> dict[str, Iterable[Any]]:
-    """A grid of cases. A type checker cannot follow a literal whose axes differ in type."""
-    return axes
 
 
 def keys(x: ArrayLike, which: Which, count: int) -> NDArray[np.intp]:

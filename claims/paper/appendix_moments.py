@@ -66,8 +66,8 @@ def modified_error_tail(law: RowLaw, rows: int, c: float) -> dict[str, Statement
 @claim(
     source="Corollary A.6",
     section=_SECTION,
-    formula=r"\mathrm{E}[(\hat{x}_i - x_i)^2] \lesssim \frac{\mu^2}{R}, \quad "
-    r"\mathrm{E}[(\hat{x}_i - x_i)^4] \lesssim \frac{\mu^4}{R^2}",
+    formula=r"\mathbb{E}[(\hat{x}_i - x_i)^2] \lesssim \frac{\mu^2}{R}, \quad "
+    r"\mathbb{E}[(\hat{x}_i - x_i)^4] \lesssim \frac{\mu^4}{R^2}",
     see_also=_ROW_LAW,
     cases=_cases(10_001, 100_001, 10_000_001),
     given={"law": _ANY_LAW, "rows": _odd(10**4, 10**7)},
@@ -93,7 +93,7 @@ def modified_error_moments(
 @claim(
     source="Proposition A.7",
     section=_SECTION,
-    formula=r"\mathrm{E}[(E_{\text{tim}}^2 - E_{\text{fim}}^2)^2] \lesssim \frac{M^4}{R^2 k^{1/7}}",
+    formula=r"\mathbb{E}[(E_{\text{tim}}^2 - E_{\text{fim}}^2)^2] \lesssim \frac{M^4}{R^2 k^{1/7}}",
     see_also=[*_ROW_LAW, "tim_equals_fim_for_large_k"],
     cases=_cases(10_001, 30_001, 100_001),
     constants={"c": 4.8e6},
@@ -117,7 +117,7 @@ def tim_is_close_to_fim(law: RowLaw, rows: int, c: float) -> Statement:
 @claim(
     source="Lemma A.12",
     section=_SECTION,
-    formula=r"k \le R^{7/2} \;\Rightarrow\; \mathrm{E}[\hat{R}^4] \lesssim \frac{R^2}{k^{2/5}}",
+    formula=r"k \le R^{7/2} \;\Rightarrow\; \mathbb{E}[\hat{R}^4] \lesssim \frac{R^2}{k^{2/5}}",
     see_also=_ROW_LAW,
     cases=[{"law": RowLaw(2, 16), "rows": 3}, *_cases(21, 100_001)],
     given={"law": _ANY_LAW, "rows": _odd(3, 10**4)},
@@ -138,7 +138,7 @@ def net_flips_are_few(law: RowLaw, rows: int, c: float) -> Statement:
 @claim(
     source="Lemma A.13",
     section=_SECTION,
-    formula=r"\mathrm{E}[(E_{\text{tim}} - E_{\text{fim}})^4 \mid \hat{R}] \lesssim "
+    formula=r"\mathbb{E}[(E_{\text{tim}} - E_{\text{fim}})^4 \mid \hat{R}] \lesssim "
     r"\left(\frac{M \hat{R}}{R}\right)^4",
     see_also=_ROW_LAW,
     cases=_cases(30_001, 100_001),

@@ -27,7 +27,7 @@ def _whole_sizes(low: float, high: float) -> Floats:
 @claim(
     source="Lemma A.8",
     section=_SECTION,
-    formula=r"k \ge R^{7/2} \;\Rightarrow\; \mathrm{E}[(E_{\text{tim}}^2 - E_{\text{fim}}^2)^2] "
+    formula=r"k \ge R^{7/2} \;\Rightarrow\; \mathbb{E}[(E_{\text{tim}}^2 - E_{\text{fim}}^2)^2] "
     r"\le M^4 \Pr[\tilde{R} > 0] \lesssim \frac{M^4}{R^2 k^{1/7}}",
     see_also=["tim_is_close_to_fim", "modified_rows_follow_their_law"],
     cases={"rows": [3, 21, 1001, 100_001]},
@@ -115,7 +115,7 @@ def _standardized_moments(masses: Floats, mean: float, orders: ArrayLike) -> Flo
 @claim(
     source="Lemma A.11",
     section=_SECTION,
-    formula=r"N p \ge 1 \;\Rightarrow\; \mathrm{E}[(X - N p)^r] \lesssim (N p)^{r/2}",
+    formula=r"N p \ge 1 \;\Rightarrow\; \mathbb{E}[(X - N p)^r] \lesssim (N p)^{r/2}",
     cases={"mean": [1.0, 2.5, 300.0], "n_over_mean": [2.0, 1e6]},
     given={
         "mean": st.integers(10, 3000).map(lambda tenths: tenths / 10),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from claims.paper._terms import grid, keys, noise_floor, sparsity
+from claims.paper._terms import keys, noise_floor, sparsity
 from sketch import CountSketch, Design, faults, strategies
 from sketch.signals import Exponential, Lognormal, PowerLaw
 from verify import Exact, Pr, Statement, assume, claim
@@ -64,10 +64,10 @@ def signals_decay(x: ArrayLike, c: float) -> Statement:
     assumes="Fully random hash functions, at least 2 log2(n) rows, and a drop from the k-th "
     f"entry to the 2k-th of at least {_DECAY} times the tail's norm over sqrt(k).",
     constants={"c": 6.0},
-    cases=grid(
-        x=[PowerLaw(1000), Lognormal(1000, sigma=2.0), Exponential(500, rate=0.1)],
-        design=[CountSketch(21, 48), CountSketch(25, 120)],
-    ),
+    cases={
+        "x": [PowerLaw(1000), Lognormal(1000, sigma=2.0), Exponential(500, rate=0.1)],
+        "design": [CountSketch(21, 48), CountSketch(25, 120)],
+    },
     given={
         "x": strategies.power_laws(min_n=40, max_n=300)
         | strategies.lognormals(min_n=40, max_n=300)

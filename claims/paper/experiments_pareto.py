@@ -6,7 +6,7 @@ from sketch.experiments import expected_tail_energy
 from sketch.signals import Pareto
 from verify import Exact, Quantity, Statement, claim
 
-_FORMULA = r"\mathrm{E}\left[\|x_{\overline{[k]}}\|_2^2\right] \approx k^{-0.6}"
+_FORMULA = r"\mathbb{E}\left[\|x_{\overline{[k]}}\|_2^2\right] \approx k^{-0.6}"
 
 
 def _energy_over_prediction(n: int, k: int) -> Quantity:

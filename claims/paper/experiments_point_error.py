@@ -32,7 +32,7 @@ def _gaussian_magnitude(error: Floats) -> Floats:
 @claim(
     source="Section 9",
     section="9. Simulation",
-    formula=r"\mathrm{E}[E_p] \simeq m = \frac{1}{R^{0.5} C^{0.8}}, \quad "
+    formula=r"\mathbb{E}[E_p] \simeq m = \frac{1}{R^{0.5} C^{0.8}}, \quad "
     r"\Pr[E_p > t m] \le e^{-c t^2}",
     see_also=["point_error_tail", "point_error_exponents"],
     cases=_cases(_QUICK, _SIZES),

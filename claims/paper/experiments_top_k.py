@@ -14,7 +14,7 @@ from sketch.signals import Pareto
 from verify import Mean, Quantile, Quantity, Statement, Variable, claim
 
 _PAPER, _SHORT = Pareto(10**4), Pareto(3000)
-_LEVEL = r"\mathrm{E}[E_k] \simeq \sqrt{k} \, m, \quad m = \frac{1}{R^{0.5} C^{0.8}}"
+_LEVEL = r"\mathbb{E}[E_k] \simeq \sqrt{k} \, m, \quad m = \frac{1}{R^{0.5} C^{0.8}}"
 _BAND = {"least": 1.4, "most": 2.9}
 _TYPICAL = 2.1  # of E_k / (m sqrt(k)); a variance is the same about any centre
 
@@ -109,7 +109,7 @@ def top_k_error_by_rows(design: Design, k: int, least: float, most: float) -> di
 @claim(
     source="Section 9",
     section="9. Simulation",
-    formula=r"\mathrm{E}[E_k] \approx 3 \sqrt{k} \, m",
+    formula=r"\mathbb{E}[E_k] \approx 3 \sqrt{k} \, m",
     expect="fail",
     see_also=["top_k_error_by_columns", "top_k_error_by_rows"],
     cases=_cases([26], [100], k=25),
@@ -156,7 +156,7 @@ def top_k_error_by_k(
 @claim(
     source="Section 9",
     section="9. Simulation",
-    formula=r"\Pr[E_k > 2 \, \mathrm{E}[E_k]] \le \frac{c}{k}",
+    formula=r"\Pr[E_k > 2 \, \mathbb{E}[E_k]] \le \frac{c}{k}",
     see_also=["top_k_error_variance", "set_error"],
     cases=_cases([26], [100], signal=_SHORT, sizes=[1, 2, 4, 8]),
     constants={"c": 0.28},
@@ -189,7 +189,7 @@ def top_k_error_concentrates(
 @claim(
     source="Section 9",
     section="9. Simulation",
-    formula=r"\mathrm{Var}\left(\frac{E_k}{\mathrm{E}[E_k]}\right) \approx \frac{0.6}{k}",
+    formula=r"\mathrm{Var}\left(\frac{E_k}{\mathbb{E}[E_k]}\right) \approx \frac{0.6}{k}",
     see_also=["top_k_error_by_k", "top_k_error_concentrates"],
     cases=_cases([26], [200], signal=_SHORT, sizes=[3, 6, 12, 25]),
     constants={"least": 0.28, "most": 0.95},

@@ -8,7 +8,6 @@ import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import ArrayLike
 
-from claims.paper._terms import grid
 from sketch.boosting import outcomes, stretching_vectors
 from sketch.partitions import medians_of_medians
 from verify import Exact, Statement, assume, claim
@@ -64,7 +63,7 @@ def median_of_vectors(
     section=_SECTION,
     formula=r"\Pr[\|X_i\|_2 \ge C] \le p \;\Rightarrow\;"
     r" \Pr\left[\|\mathrm{median}_{i \le r} X_i\|_2 \ge C\sqrt{3}\right] \le (11p)^{r/4}",
-    cases=grid(vectors=[np.eye(r, dtype=int) for r in (1, 4, 5, 9, 12)], p=[0.001, 0.02, 0.08]),
+    cases={"vectors": [np.eye(r, dtype=int) for r in (1, 4, 5, 9, 12)], "p": [0.001, 0.02, 0.08]},
     given={"vectors": _VECTORS, "p": st.integers(1, 90).map(lambda permille: permille / 1000)},
     controls=_MEAN_FOR_MEDIAN,
     see_also=["median_of_vectors"],

@@ -15,7 +15,7 @@ from claims.paper._point_tails import (
     sampled_tail,
     up_to,
 )
-from claims.paper._terms import ENDS, Which, fitting, grid
+from claims.paper._terms import ENDS, Which, fitting
 from sketch import CountSketch, Design, faults, strategies
 from sketch.signals import Exponential, Flat, Pareto, PowerLaw, Spikes
 from verify import Statement, claim
@@ -97,7 +97,7 @@ _FAMILY: dict[str, Any] = {
 
 @claim(
     constants={"c": 0.2},
-    cases=grid(x=[Flat(1000)], design=[CountSketch(21, 4), CountSketch(201, 16)]),
+    cases={"x": [Flat(1000)], "design": [CountSketch(21, 4), CountSketch(201, 16)]},
     controls={"three seeds for all rows": {"design": faults.WrappingSeeds.of}},
     **_FAMILY,
 )
@@ -112,10 +112,10 @@ def point_error_flat(x: Flat, design: Design, c: float) -> dict[str, Statement]:
 
 @claim(
     constants={"c": 0.08},
-    cases=grid(
-        x=[PowerLaw(500, scale=1000, rounded=True)],
-        design=[CountSketch(21, 4), CountSketch(201, 16)],
-    ),
+    cases={
+        "x": [PowerLaw(500, scale=1000, rounded=True)],
+        "design": [CountSketch(21, 4), CountSketch(201, 16)],
+    },
     controls={"no signs": {"design": faults.NoSigns.of}},
     **_FAMILY,
 )

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtrc
 
 from claims.paper._point_tails import SECTION
-from claims.paper._terms import grid
 from sketch import CountSketch, Design, faults, strategies, tail_norm
 from sketch.signals import Flat, PowerLaw, Spikes
 from verify import Always, Mean, Pr, Statement, Tail, claim
@@ -21,7 +20,7 @@ _SOURCE = "Theorem 4.1, proof"
     source=_SOURCE,
     section=SECTION,
     formula=r"\Pr[\hat{x}_i > x_i] = \Pr[\hat{x}_i < x_i]",
-    cases=grid(x=[PowerLaw(100)], design=[CountSketch(rows, 8) for rows in (1, 2, 5, 6)]),
+    cases={"x": [PowerLaw(100)], "design": [CountSketch(rows, 8) for rows in (1, 2, 5, 6)]},
     controls={
         "lower median": {"design": faults.LowerMedian.of},
         "sign tied to column": {"design": faults.SignFromColumn.of},
@@ -78,7 +77,7 @@ def error_follows_its_law(x: ArrayLike, design: Design) -> Statement:
     section=SECTION,
     formula=r"\Pr[\hat{x}_i \ne 0] = 2\Pr\left[\mathrm{Bin}\left(R, \frac{1}{2C}\right) >"
     r" \frac{R}{2}\right] \quad (x = e_j,\ j \ne i)",
-    cases=grid(other=[1, 6], design=[CountSketch(21, 4), CountSketch(3, 4), CountSketch(1, 16)]),
+    cases={"other": [1, 6], "design": [CountSketch(21, 4), CountSketch(3, 4), CountSketch(1, 16)]},
     controls={
         "double hashing": {"design": faults.DoubleHashing.of},
         "part of the key is not hashed": {"design": faults.PartialKey.of},
@@ -103,7 +102,7 @@ def collisions_are_independent(other: int, design: Design) -> Statement:
     source=_SOURCE,
     section=SECTION,
     formula=r"x = a\,e_i \;\Rightarrow\; \hat{x}_i = a",
-    cases=grid(count=[1, -3, 1000, 2**31, 2**53], design=[CountSketch(4, 16)]),
+    cases={"count": [1, -3, 1000, 2**31, 2**53], "design": [CountSketch(4, 16)]},
     given={"count": st.integers(-(2**53), 2**53), "design": strategies.designs()},
     controls={
         "counters that overflow": {"design": faults.Overflow.of},

@@ -45,6 +45,8 @@ def compare(
     from verify import load_results
 
     settings = resolve(out=out, baseline=old, false_alarm_rate=false_alarm_rate)
+    if (settings.out / "results.json").resolve() == old.resolve():
+        settings = replace(settings, out=settings.out / "comparison")  # or OLD would be lost
     latest = load_results(new)
     recorder = Recorder(replace(settings, profile=latest.profile))
     conclude(replace(latest, kind="compare", comparison=None), recorder)

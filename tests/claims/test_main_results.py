@@ -13,15 +13,15 @@ from sketch.signals import Flat
 from verify import Claim, check
 
 MODULES = [
-    "uniform_error",
+    "classic_bound",
     "concentration",
     "point_error",
     "point_error_deep",
     "point_error_proof",
-    "set_error",
+    "sets",
     "median_lemmas",
     "compressible",
-    "lower_bound",
+    "lower_bounds",
 ]
 CLAIMS = {
     each.id: each

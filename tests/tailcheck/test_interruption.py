@@ -43,8 +43,8 @@ def test_a_stopped_run_resumes_to_the_uninterrupted_results(project, how):
         assert (code, project.results()["partial"]) == (130, True)
         verdicts = [case["verdict"] for case in project.claims()["gated"]["cases"]]
         assert verdicts == ["pass"] * 3 + ["inconclusive"] * 3
-    with (project.folder / "reports/latest/.progress.jsonl").open("a") as journal:
-        journal.write('{"job": "torn')
+    journal = project.folder / "reports/latest/.progress"
+    journal.write_text(journal.read_text() + journal.read_text().splitlines()[-1][:80])  # torn
     (project.folder / "started-0").unlink()
     assert project.tailcheck(*RUN, "--resume").returncode == 0
     assert not (project.folder / "started-0").exists()

@@ -130,6 +130,9 @@ def test_a_filtered_baseline_run_leaves_the_other_claims_alone(project):
     assert project.claims("base.json") == saved, "a regression must not become the new normal"
     compared = project.tailcheck("compare", "base.json", "reports/latest/results.json")
     assert (compared.returncode, "significantly worse" in compared.stdout) == (1, True)
+    before = project.results()
+    assert project.tailcheck("compare", "reports/latest/results.json", "base.json").returncode == 0
+    assert project.results() == before
     assert project.tailcheck("report", "base.json", "--out", "again").returncode == 0
     assert "median_is_small" in (project.folder / "again/report.html").read_text()
 

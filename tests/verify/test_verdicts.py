@@ -59,6 +59,10 @@ def test_a_bound_that_nothing_could_violate_is_vacuous(statement):
     assert (result.verdict, result.samples, bool(result)) == ("vacuous", 0, False)
 
 
+def test_a_curve_of_zeros_is_summed_up_by_its_lowest_bound():
+    assert check(Tail(uniform, [1, 2, 3]) <= [0.9, 0.1, 0.5]).worst.bound == 0.1
+
+
 def test_a_curve_is_judged_where_it_is_not_vacuous():
     result = check(Tail(exponential, [0.1, 1, 3]) <= [1.5, 0.5, 0.01])
     assert [point.verdict for point in result.worst.curve][::2] == ["vacuous", "fail"]

@@ -111,7 +111,9 @@ class Inequality(Statement):
             for index, rank in enumerate(ranks.tolist())
         ]
         ranked = np.nan_to_num(pressure, nan=-1e308)
-        deciding = points[int(np.argmax(np.where(ranks == ranks.min(), ranked, -np.inf)))]
+        # Among equals, as on a curve that is zero throughout, the hardest bound says most.
+        hardness = self._least if self._relation == ">=" else -self._most
+        deciding = points[int(np.lexsort((-hardness, -ranked, ranks))[0])]
         gauges = [look.gauges[meter] for meter in self._judged_meters]
         clipped = [gauge.clipped / gauge.trials for gauge in gauges if isinstance(gauge, Moments)]
         return replace(

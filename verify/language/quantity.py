@@ -59,10 +59,11 @@ class Quantity(ABC):
         """A nondecreasing, vectorized function of this quantity."""
 
         def apply(reading: Reading) -> Reading:
-            mapped = Reading.of(*(increasing(part) for part in reading))
-            middle = np.where(np.isnan(reading.estimate), mapped.low, mapped.estimate)
-            _require_sorted([mapped.low, middle, mapped.high])
-            return mapped
+            unknown = np.isnan(reading.estimate)
+            middle = np.where(unknown, reading.low, reading.estimate)
+            low, estimate, high = map(increasing, (reading.low, middle, reading.high))
+            _require_sorted([low, estimate, high])
+            return Reading.of(np.where(unknown, np.nan, estimate), low, high)
 
         low, high = (np.array(end, dtype=np.float64, ndmin=1) for end in self._range)
         with np.errstate(all="ignore"):

@@ -13,7 +13,7 @@ from verify.errors import UsageError, unknown
 if TYPE_CHECKING:
     from verify.language.claim import Claim
 
-Cases = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]]
+Cases = Mapping[str, Any] | Iterable[Mapping[str, Any]]
 """A grid, whose every combination is a case, or a list of cases."""
 
 MAX_CASES = 100_000

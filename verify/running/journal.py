@@ -1,6 +1,7 @@
 """A record of finished jobs, one line each, from which an interrupted run goes on."""
 
 import contextlib
+import functools
 import hashlib
 import inspect
 from collections.abc import Mapping, Sequence
@@ -15,7 +16,7 @@ from verify.errors import UsageError
 from verify.files import cannot_write, write_atomically
 from verify.running.plan import Job, Outcome, Plan
 
-FILE_NAME = ".progress.jsonl"
+FILE_NAME = ".progress"
 
 _LIMITS = (
     "expect",
@@ -27,12 +28,6 @@ _LIMITS = (
     "max_examples",
     "screen_samples",
 )
-
-
-@dataclass(frozen=True)
-class _Entry:
-    job: str
-    outcome: Outcome
 
 
 @dataclass(frozen=True)
@@ -74,16 +69,16 @@ class Journal:
         numbers = {_name(job): number for number, job in enumerate(jobs)}
         outcomes = {}
         for line in self.path.read_text(encoding="utf-8", errors="replace").splitlines()[1:]:
-            with contextlib.suppress(ValueError, msgspec.ValidationError):  # a torn line
-                entry = storage.loads(line, _Entry)
-                if entry.job in numbers:
-                    outcomes[numbers[entry.job]] = entry.outcome
+            name, _, outcome = line.partition("\t")
+            if name in numbers:
+                with contextlib.suppress(ValueError, msgspec.ValidationError):  # a torn line
+                    outcomes[numbers[name]] = storage.loads(outcome, Outcome)
         return outcomes
 
     def record(self, job: Job, outcome: Outcome) -> None:
         # An error may have been the machine's, so a resumed run tries again.
         if all(case.verdict != "error" for case in outcome.cases):
-            self._append(storage.dumps(_Entry(_name(job), outcome)))
+            self._append(f"{_name(job)}\t{storage.dumps(outcome)}")
 
     def _append(self, line: str) -> None:
         try:
@@ -118,7 +113,8 @@ def identity(plans: Sequence[Plan], sources: Sequence[Path]) -> dict[str, Any]:
 
 
 def _source_file(function: Any) -> Path | None:
-    code = getattr(inspect.unwrap(function), "__code__", None)
+    body = function.func if isinstance(function, functools.partial) else function
+    code = getattr(inspect.unwrap(body), "__code__", None)
     return Path(code.co_filename).resolve() if code else None
 
 

@@ -72,6 +72,7 @@ class Job:
     seed: int
     error_rate: float
     precise: bool = False
+    stop_at_failure: bool = False
 
     def budget(self) -> Budget:
         claim = self.claim
@@ -80,6 +81,7 @@ class Job:
             error_rate=self.error_rate,
             max_samples=claim.max_samples,
             max_batch=claim.max_batch,
+            stop_at_failure=self.stop_at_failure,
         )
         if self.input.generated:
             # There are many of these, so fewer looks save more than the overshoot costs.

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from verify.results import CaseResult, Result
 from verify.running.assembly import assemble, with_figures
@@ -34,7 +34,11 @@ class Run:
 
 
 def run(plans: Sequence[Plan], execution: Execution, journal: Journal | None = None) -> Run:
-    jobs = [job for plan in plans for job in plan.jobs]
+    jobs = [
+        replace(job, stop_at_failure=execution.stop_at_failure)
+        for plan in plans
+        for job in plan.jobs
+    ]
     outcomes = journal.recall(jobs) if journal else {}
     interrupted = False
     try:

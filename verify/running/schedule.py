@@ -35,6 +35,7 @@ class Budget:
     # A verdict comes about half a step late: 3% here, where doubling would cost 44%.
     growth: float = 1 / 16
     thorough: bool = True
+    stop_at_failure: bool = False  # one failed statement ends the others
 
     def batch_after(self, previous: Batch | None) -> Batch | None:
         number, start = (0, 0) if previous is None else (previous.number + 1, previous.end)

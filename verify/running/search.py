@@ -23,7 +23,9 @@ from verify.running.plan import CONFIRMATIONS, FINALISTS, Input, Job, Outcome
 from verify.running.schedule import Budget
 from verify.running.trial import Trial, trouble
 
-_UNDECIDED_LIMIT = 3  # each spends the whole budget, and one already settles the verdict
+# An undecided input spends the whole budget, and one already rules out a pass. The search goes
+# on past it for a failure, and further while the inputs ahead scored beyond the bound.
+_UNDECIDED_LIMIT, _UNDECIDED_LIMIT_IF_SUSPECT = 3, 20
 _PROBE_ERROR_RATE = 1e-3
 _SAMPLED_PROBES = 400
 
@@ -66,13 +68,14 @@ class _Search:
             return Outcome(tuple(case for key in queue[:FINALISTS] for case in self._screened[key]))
         undecided = 0
         for key in queue:
+            suspect = _urgency(self._screened[key]) > (False, 1.0)
+            if undecided >= (_UNDECIDED_LIMIT_IF_SUSPECT if suspect else _UNDECIDED_LIMIT):
+                break
             verdict = overall(self._judge(self._inputs[key]))
             if verdict in ("fail", "error"):
                 smallest = self._shrink(self._inputs[key], verdict)
                 return Outcome(self._judged[smallest.key], len(self._judged))
             undecided += verdict == "inconclusive"
-            if undecided == _UNDECIDED_LIMIT:
-                break
         ranked = sorted(self._judged.values(), key=_urgency, reverse=True)
         ranked.sort(key=lambda cases: WORST_FIRST.index(overall(cases)))
         return Outcome(self._noted(itertools.chain(*ranked[:FINALISTS])), len(self._judged))

@@ -16,7 +16,7 @@ from verify.errors import UsageError, describe, is_unmet
 from verify.language.readings import Look
 from verify.language.samplers import Meter, Sampler
 from verify.language.statement import Statement, labelled
-from verify.results import CaseResult
+from verify.results import CaseResult, overall
 from verify.running.schedule import Batch, Budget
 from verify.statistics.gauges import Gauge
 
@@ -174,6 +174,8 @@ class Trial:
                 done, progress.results[label] = True, trouble(error)
             if done:
                 progress.open.remove(label)
+        if self._budget.stop_at_failure and overall(progress.cases()) == "fail":
+            progress.open.clear()
 
 
 def _call(source: Sampler, rng: np.random.Generator, batch: Batch) -> tuple[Any, bool]:

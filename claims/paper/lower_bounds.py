@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from numpy.typing import NDArray
 from scipy.special import erfc
 
-from claims.paper._terms import grid
 from sketch import CountSketch, Design, strategies, tail_norm
 from sketch.decoders import DECODERS, recover, spike_patterns
 from sketch.signals import LowerBound
@@ -121,10 +120,10 @@ def lower_bound_as_printed(design: Design, t: int) -> Statement:
     source="Theorem 8.1, proof",
     section=_SECTION,
     formula=r"\frac{\mathbb{E}[(A_j z)^2]}{\mathbb{E}[(A_j w)^2]} = \frac{t}{\epsilon R}",
-    cases=grid(
-        instance=[LowerBound(1, 8, 100), LowerBound(2, 4, 7), LowerBound(3, 3, 3, epsilon=0.01)],
-        weights=[[1], [3, -1, 0, 2, 5]],
-    ),
+    cases={
+        "instance": [LowerBound(1, 8, 100), LowerBound(2, 4, 7), LowerBound(3, 3, 3, epsilon=0.01)],
+        "weights": [[1], [3, -1, 0, 2, 5]],
+    },
     given={
         "instance": strategies.lower_bounds(max_k=2, max_t=4),
         "weights": strategies.integer_vectors(max_n=32),
