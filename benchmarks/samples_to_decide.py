@@ -56,7 +56,8 @@ def main():
         mean = np.mean(samples)
         print(
             f"{bound:<6} {p:<7} {limit:7,.0f} {mean:8,.0f} ± {stats.sem(samples):<7,.0f} "
-            f"{mean / limit:8.2f} {lcb_gate_samples(bound, p) / mean:12.1f} {hoeffding / mean:14,.1f}"
+            f"{mean / limit:8.2f} {lcb_gate_samples(bound, p) / mean:12.1f} "
+            f"{hoeffding / mean:14,.1f}"
         )
 
 

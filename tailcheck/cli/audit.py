@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 from typer import Argument, Option
 
 from tailcheck.cli import options
-from tailcheck.cli.reading import Reading, with_reading_options
+from tailcheck.cli.groups import with_flag_groups
+from tailcheck.cli.reading import Reading, notes_on
 
 if TYPE_CHECKING:
     from sketch.keyed.adapter import Make
@@ -49,7 +50,7 @@ Timeout = Annotated[
 ]
 
 
-@with_reading_options
+@with_flag_groups
 def audit(
     target: Target,
     *,
@@ -58,46 +59,18 @@ def audit(
     no_seed: NoSeed = False,
     timeout: Timeout = None,
     keyword: options.Keyword = None,
-    seed: options.Seed = None,
-    out: options.Out = None,
     data: options.Data = None,
     case: options.Case = None,
-    overrides: options.Overrides = None,
-    max_samples: options.MaxSamples = None,
-    error_rate: options.ErrorRate = None,
-    baseline: options.Baseline = None,
-    save_baseline: options.SaveBaseline = None,
-    false_alarm_rate: options.FalseAlarmRate = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    max_time: options.MaxTime = None,
-    resume: options.Resume = False,
+    flags: options.Running,
     reading: Reading,
 ) -> None:
     """Check somebody's Count-Sketch or Count-Min against its guarantees."""
     from claims.audit.suite import MAX_WEIGHT, TIMEOUT, suite
     from tailcheck.cli.session import run_claims
-    from tailcheck.settings import resolve
-    from verify import UsageError
 
-    settings = resolve(
-        seed=seed,
-        out=out,
-        overrides=overrides,
-        max_samples=max_samples,
-        error_rate=error_rate,
-        baseline=baseline,
-        save_baseline=save_baseline,
-        false_alarm_rate=false_alarm_rate,
-        jobs=jobs,
-        scheduler=scheduler,
-        max_time=max_time,
-        resume=resume,
-    )
-    if data is None and reading.flags():
-        raise UsageError(f"{reading.flags()[0]} says how to read --data. Give a file, too.")
+    settings = flags.settings()
     adapter = _written(target, kind) if ":" in target else _ready(target, kind)
-    counts = None if data is None else reading.read(data)
+    counts = reading.read_if_given(data)
     claims, notes = suite(
         adapter.make,
         kind=adapter.kind,
@@ -108,9 +81,13 @@ def audit(
         definition=adapter.definition,
     )
     if counts is not None:
-        notes = (f"Also tried on the {len(counts.keys):,} keys of {counts.name}.", *notes)
-    flags = {"--kind": kind, "--max-weight": max_weight, "--timeout": timeout, "--data": data}
-    given = [str(word) for pair in flags.items() if pair[1] is not None for word in pair]
+        notes = (
+            f"Also tried on the {len(counts.keys):,} keys of {counts.name}.",
+            *notes_on(counts),
+            *notes,
+        )
+    own = {"--kind": kind, "--max-weight": max_weight, "--timeout": timeout, "--data": data}
+    given = [str(word) for pair in own.items() if pair[1] is not None for word in pair]
     run_claims(
         claims,
         settings,

@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from tailcheck.cli import options
+from tailcheck.cli.groups import with_flag_groups
 
 
+@with_flag_groups
 def calibrate(
     name: Annotated[
         str,
@@ -15,14 +17,8 @@ def calibrate(
     ],
     targets: options.Targets = None,
     *,
-    seed: options.Seed = None,
     profile: options.Profile = None,
-    out: options.Out = None,
-    overrides: options.Overrides = None,
-    max_samples: options.MaxSamples = None,
-    error_rate: options.ErrorRate = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
+    flags: options.Checking,
 ) -> None:
     """Find the tightest value of each constant of a claim, with an interval."""
     from tailcheck.cli.session import conclude, executing
@@ -31,22 +27,12 @@ def calibrate(
     from tailcheck.recording import Recorder
     from tailcheck.replay import with_replay
     from tailcheck.selection import constants_named
-    from tailcheck.settings import resolve
     from verify import Results
     from verify.calibration.constants import calibrate
     from verify.running.plan import plan
     from verify.running.runner import run
 
-    settings = resolve(
-        seed=seed,
-        profile=profile,
-        out=out,
-        overrides=overrides,
-        max_samples=max_samples,
-        error_rate=error_rate,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
+    settings = flags.settings(profile=profile)
     settings = replace(settings, baseline=None, max_time=None)
     chosen = constants_named(configured(load_claims(targets or []), settings), name)
     recorder = Recorder(settings)

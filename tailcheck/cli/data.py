@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tailcheck.cli.reading import CountFile, Reading, printable, with_reading_options
+from tailcheck.cli.groups import with_flag_groups
+from tailcheck.cli.reading import CountFile, Reading
 
 if TYPE_CHECKING:
     from sketch.counts import Counts, TailShape
 
 
-@with_reading_options
+@with_flag_groups
 def data(
     file: CountFile,
     *,
@@ -45,6 +46,8 @@ def _print(counts: "Counts", shape: "TailShape", top: int) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
+    from verify.report.text import printable
+
     console = Console(markup=False, emoji=False, highlight=False)
 
     def numbers(*titles: str) -> list[Column]:
@@ -61,7 +64,10 @@ def _print(counts: "Counts", shape: "TailShape", top: int) -> None:
 
     largest = Table(Column("key", overflow="fold"), *numbers("count"), box=box.SIMPLE_HEAD)
     for key, count in counts.top(top):
-        largest.add_row(printable(key[:200]) or "(empty)", f"{count:,}")
+        largest.add_row(
+            printable(key[:200].replace("\n", r"\n").replace("\t", r"\t")) or "(empty)",
+            f"{count:,}",
+        )
     tail = Table(
         *numbers("rank", "count", "share up to here", "l2 norm of the rest"), box=box.SIMPLE_HEAD
     )

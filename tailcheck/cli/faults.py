@@ -3,17 +3,15 @@
 from dataclasses import replace
 
 from tailcheck.cli import options
+from tailcheck.cli.groups import with_flag_groups
 
 
+@with_flag_groups
 def faults(
     targets: options.Targets = None,
     *,
     keyword: options.Keyword = None,
-    seed: options.Seed = None,
-    out: options.Out = None,
-    max_samples: options.MaxSamples = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
+    flags: options.Checking,
 ) -> None:
     """Show that claims can fail: run their controls, and the seeded faulty sketches."""
     from tailcheck.cli.session import conclude, executing
@@ -21,10 +19,9 @@ def faults(
     from tailcheck.overriding import configured
     from tailcheck.recording import Recorder
     from tailcheck.selection import by_keyword
-    from tailcheck.settings import resolve
     from tailcheck.teeth import teeth
 
-    settings = resolve(seed=seed, out=out, max_samples=max_samples, jobs=jobs, scheduler=scheduler)
+    settings = flags.settings()
     settings = replace(settings, baseline=None, max_time=None)
     claims = by_keyword(configured(load_claims(targets or []), settings), keyword)
     recorder = Recorder(settings)

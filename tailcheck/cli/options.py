@@ -1,9 +1,13 @@
 """The flags that several commands share. None means: as `[tool.tailcheck]` or the default says."""
 
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from tailcheck.settings import Settings
 
 _BUDGET, _BASELINES, _WORKERS = "Constants and budgets", "Regression checks", "Workers and time"
 
@@ -89,3 +93,32 @@ Resume = Annotated[
     bool,
     Option("--resume", help="Keep the finished cases of the last run.", rich_help_panel=_WORKERS),
 ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checking:
+    """The flags of every command that checks claims."""
+
+    seed: Seed = None
+    out: Out = None
+    overrides: Overrides = None
+    max_samples: MaxSamples = None
+    error_rate: ErrorRate = None
+    jobs: Jobs = None
+    scheduler: Scheduler = None
+
+    def settings(self, *, profile: str | None = None) -> "Settings":
+        from tailcheck.settings import resolve
+
+        return resolve(**asdict(self), profile=profile)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Running(Checking):
+    """The further flags of the commands whose results can be compared and resumed."""
+
+    baseline: Baseline = None
+    save_baseline: SaveBaseline = None
+    false_alarm_rate: FalseAlarmRate = None
+    max_time: MaxTime = None
+    resume: Resume = False

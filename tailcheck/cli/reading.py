@@ -1,18 +1,14 @@
 """The count-file reader's flags, shared by every command that reads counts."""
 
-import functools
-import inspect
 import os
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_type_hints
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
     from sketch.counts import Counts
 
-Result = TypeVar("Result")
 
 CountFile = Annotated[
     str,
@@ -70,6 +66,14 @@ class Reading:
 
         return read_counts(path, **asdict(self))
 
+    def read_if_given(self, path: str | None) -> "Counts | None":
+        """Read the file of an optional `--data`."""
+        from verify import UsageError
+
+        if path is None and self.flags():
+            raise UsageError(f"{self.flags()[0]} says how to read --data. Give a file, too.")
+        return None if path is None else self.read(path)
+
     def changed(self) -> dict[str, object]:
         """The options that are not at their defaults."""
         defaults = asdict(Reading())
@@ -87,36 +91,6 @@ class Reading:
         return arguments
 
 
-def with_reading_options(command: Callable[..., Result]) -> Callable[..., Result]:
-    """Replace a typer command's parameter `reading: Reading` with the reader's flags."""
-    hints = get_type_hints(Reading, include_extras=True)
-    signature = inspect.signature(command, eval_str=True)
-    parameters = [item for item in signature.parameters.values() if item.name != "reading"] + [
-        inspect.Parameter(
-            field.name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=field.default,
-            annotation=hints[field.name],
-        )
-        for field in fields(Reading)
-    ]
-
-    @functools.wraps(command)
-    def wrapper(*arguments: Any, **options: Any) -> Result:
-        given = {name: options.pop(name) for name in hints if name in options}
-        return command(*arguments, **{"reading": Reading(**given), **options})
-
-    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {item.name: item.annotation for item in parameters}
-    return wrapper
-
-
-def printable(text: str) -> str:
-    """Users' text on one line, with control and invisible characters spelled out."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
-
-
-def print_notes(counts: "Counts") -> None:
-    """Tell the user, on standard error, what the reader left out or guessed."""
-    for note in counts.notes:
-        typer.echo(printable(f"{counts.name}: {note}"), err=True)
+def notes_on(counts: "Counts") -> list[str]:
+    """What the reader left out or guessed."""
+    return [f"{counts.name}: {note}" for note in counts.notes]

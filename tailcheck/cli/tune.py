@@ -7,10 +7,11 @@ from typing import Annotated
 
 import typer
 
-from tailcheck.cli.reading import CountFile, Reading, print_notes, printable, with_reading_options
+from tailcheck.cli.groups import with_flag_groups
+from tailcheck.cli.reading import CountFile, Reading, notes_on
 
 
-@with_reading_options
+@with_flag_groups
 def tune(
     file: CountFile,
     *,
@@ -37,9 +38,11 @@ def tune(
     from tailcheck.tuning import claim_file, summary
     from verify.files import require_writable
     from verify.report import write_report
+    from verify.report.text import printable
 
     counts = reading.read(file)
-    print_notes(counts)
+    for note in notes_on(counts):
+        typer.echo(printable(note), err=True)
     if claim is not None:
         claim_file.prepare(claim, file)
     require_writable(out)

@@ -112,7 +112,7 @@ class Collection:
             counts = read_counts(path)
         except SketchError as error:
             raise UsageError(f"{error} (Those options belong to `tailcheck run`.)") from None
-        self._notes = (f"Checked on {counts.name}: {len(counts.values):,} keys.",)
+        self._notes = (f"Checked on {counts.name}: {len(counts.values):,} keys.", *counts.notes)
         return counts
 
 

@@ -9,7 +9,8 @@ from typer.testing import CliRunner
 
 from sketch.counts import read_counts
 from tailcheck.cli.data import data
-from tailcheck.cli.reading import Reading, with_reading_options
+from tailcheck.cli.groups import with_flag_groups
+from tailcheck.cli.reading import Reading
 
 
 def invoke(function, *arguments, **options):
@@ -49,7 +50,7 @@ def test_the_account_and_the_tail_are_shown():
     ],
 )
 def test_flags_give_the_same_reading_again(given):
-    @with_reading_options
+    @with_flag_groups
     def echo(*, reading: Reading):
         assert reading == given
 

@@ -152,3 +152,19 @@ def test_faults_reports_a_control_that_does_not_fail(project):
 def test_the_front_doors_import_nothing_heavy(module):
     code = f"import sys, {module}; print(*{{'numpy', 'verify', 'hypothesis'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.parametrize(
+    "command",
+    [("tailcheck", "run", "test_mine.py", "--data", "c.csv"), ("pytest", "--tailcheck-data=c.csv")],
+)
+def test_rows_that_the_reader_left_out_are_reported(project, command):
+    source = """
+        from verify import claim
+        @claim(on_data=lambda counts: {"x": [counts.values]})
+        def adds_up(x=None): return bool(x.sum() == 12)
+    """
+    project.write("test_mine.py", source)
+    project.write("c.csv", "key,count\na,3\nb,4\nc,5\nTotal,12\n")
+    done = project.finish(project.start(*command))
+    assert (done.returncode, "total" in done.stdout.lower()) == (0, True), done.stdout
