@@ -35,7 +35,7 @@ class Recorder:
         settings = self._settings
         results = replace(results, version=TAILCHECK_VERSION, profile=settings.profile)
         if results.partial:
-            note = "This run is partial. Repeat it with --resume to finish it."
+            note = "Repeat the command with --resume to finish it."
             if settings.precise:
                 note += " No baseline was compared or saved."
             return replace(results, notes=(*results.notes, note))

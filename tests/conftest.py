@@ -22,6 +22,7 @@ class Project:
 
     def environment(self, **variables):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process compiles it all again
         path = f"{Path(sys.executable).parent}{os.pathsep}{inherited['PATH']}"
         return {**inherited, "PATH": path, **variables}
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from tailcheck.cli import options
 from tailcheck.cli.groups import with_flag_groups
 from tailcheck.cli.reading import CountFile, Reading, notes_on
 
@@ -29,17 +30,20 @@ def tune(
     ] = None,
     effort: Annotated[float, typer.Option(help="Multiplies the simulation for --top-k.")] = 1.0,
     seed: Annotated[int, typer.Option(help="Seeds the simulations.")] = 0,
-    out: Annotated[Path, typer.Option(help="The report's folder.")] = Path("reports/latest"),
+    out: options.Out = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
     reading: Reading,
 ) -> None:
     """Find the smallest Count-Sketch that meets an error target on your counts."""
     from tailcheck import tuning
+    from tailcheck.recording import shown
+    from tailcheck.settings import resolve
     from tailcheck.tuning import claim_file, summary
     from verify.files import require_writable
     from verify.report import write_report
     from verify.report.text import printable
 
+    out = resolve(out=out).out
     counts = reading.read(file)
     for note in notes_on(counts):
         typer.echo(printable(note), err=True)
@@ -59,7 +63,7 @@ def tune(
 
     results = summary.as_results(found, counts)
     write_report(results, out)
-    typer.echo(printable(f"Report: {out / 'report.html'}"), err=as_json)
+    typer.echo(printable(f"Report: {shown(out / 'report.html')}"), err=as_json)
     if claim is not None and found.certificate:
         claim_file.write(claim, found, file, error, reading.changed())
         typer.echo(printable(f"Claim: tailcheck run {shlex.quote(str(claim))}"), err=as_json)

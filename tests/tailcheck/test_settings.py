@@ -5,7 +5,7 @@ from tailcheck.selection import by_keyword
 from tailcheck.settings import resolve
 from verify import UsageError, claim
 
-CLAIMS = [
+_CLAIMS = [
     claim(lambda c, k: True, id="point_tail", source="Theorem 4.1", constants={"c": 0.5, "k": 4}),
     claim(lambda n=1: True, id="deep_tail", profiles={"paper": {"cases": {"n": [8, 9]}}}),
     claim(lambda: True, id="set_error", source="Theorem 6.5"),
@@ -27,21 +27,21 @@ def settings(project, table, **flags):
     ],
 )
 def test_constants_from_the_project_and_from_flags(project, table):
-    found = configured(CLAIMS, settings(project, table, overrides=["point_tail.k=8"]))
+    found = configured(_CLAIMS, settings(project, table, overrides=["point_tail.k=8"]))
     assert repr(found[0].constants) == "{'c': 2.0, 'k': 8}"
-    found = configured(CLAIMS, settings(project, table, overrides=["point_tail.c=3"]))
+    found = configured(_CLAIMS, settings(project, table, overrides=["point_tail.c=3"]))
     assert found[0].constants["c"] == 3
 
 
 def test_flags_beat_the_table_and_its_paths_start_from_the_project(project):
     found = settings(project, 'seed = 3\nout = "site"\nprofile = "paper"', seed="4")
     assert (found.seed, found.out) == (4, project.folder / "site")
-    assert len(configured(CLAIMS, found)[1].cases) == 2
+    assert len(configured(_CLAIMS, found)[1].cases) == 2
 
 
 def test_the_table_may_name_a_claim_that_this_run_does_not_load(project):
     project.write("other.py", "def elsewhere(c): ...")
-    assert len(configured(CLAIMS, settings(project, "set.elsewhere.c = 1"))) == 3
+    assert len(configured(_CLAIMS, settings(project, "set.elsewhere.c = 1"))) == 3
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_the_table_may_name_a_claim_that_this_run_does_not_load(project):
 )
 def test_mistakes_name_their_fix(project, table, flags, message):
     with pytest.raises(UsageError, match=message):
-        configured(CLAIMS, settings(project, table, **flags))
+        configured(_CLAIMS, settings(project, table, **flags))
 
 
 @pytest.mark.parametrize(
@@ -77,10 +77,10 @@ def test_mistakes_name_their_fix(project, table, flags, message):
     ],
 )
 def test_keywords(expression, ids):
-    assert [each.id for each in by_keyword(CLAIMS, expression)] == ids.split()
+    assert [each.id for each in by_keyword(_CLAIMS, expression)] == ids.split()
 
 
 @pytest.mark.parametrize("expression", ["absent", "tail and", "(tail", "tail not deep"])
 def test_a_keyword_that_selects_nothing_is_not_a_pass(expression):
     with pytest.raises(UsageError, match="-k"):
-        by_keyword(CLAIMS, expression)
+        by_keyword(_CLAIMS, expression)
