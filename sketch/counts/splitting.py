@@ -38,7 +38,8 @@ class Delimited:
         mark = re.escape(delimiter)
         pad = "" if delimiter == " " else " *+"
         field = re.compile(rf'{pad}(?:(")((?:[^"]++|"")*+)"{pad}|([^{mark}]*+)){mark}')
-        # Two shortcuts that nearly every line takes, at half the cost.
+        # Three shortcuts, one of which nearly every line takes, at half the cost or less.
+        between_quotes = f'"{delimiter}"'
         padded = re.compile(f"[{_PADDING.replace(delimiter, '')}]").search
         plain = rf'(?:"[^"{mark}]*+"|[^"{mark}{_PADDING}]*+)'
         plainly_quoted = re.compile(rf"(?:{plain}{mark})*+{plain}").fullmatch
@@ -49,6 +50,11 @@ class Delimited:
                 cells = text.split(delimiter)
                 yield number, [cell.strip(_PADDING) for cell in cells] if padded(text) else cells
                 continue
+            if text[0] == '"' == text[-1]:
+                cells = text[1:-1].split(between_quotes)
+                if text.count('"') == 2 * len(cells):
+                    yield number, cells
+                    continue
             if plainly_quoted(text):
                 yield number, text.replace('"', "").split(delimiter)
                 continue
