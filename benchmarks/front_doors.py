@@ -55,6 +55,9 @@ def main(folder):
     print(f"tailcheck --help: {helping:.2f} s")
     loaded, blocked = medians([PYTEST, [*PYTEST, "-p", "no:tailcheck"]], folder, 21)
     print(f"plugin in an unrelated pytest run: {1000 * (loaded - blocked):+.0f} ms")
+    importing = [sys.executable, "-X", "importtime", "-c", "import pytest, tailcheck.plugin"]
+    microseconds = subprocess.run(importing, capture_output=True, text=True).stderr.split("|")[-2]
+    print(f"  of which its import, which is far less noisy: {int(microseconds) / 1000:.1f} ms")
     for samples in (10**7, 10**8):
         _, peak = measure([*TAILCHECK, "run", "edge.py", "--max-samples", str(samples)], folder)
         print(f"peak memory at {samples:.0e} samples: {peak:.0f} MB")
