@@ -100,3 +100,8 @@ def test_every_search_contributes():
 
 def test_a_value_outside_the_hypotheses_does_not_hold():
     assert calibrated(lambda c: assume(c <= 0.5) or Exact(0.9) <= c, 0.1).holds_at is None
+
+
+def test_a_steep_plot_is_logarithmic_though_some_estimates_are_zero():
+    found = calibrated(lambda c: Exact(0.0 if c < 0.6 else c**40) <= 1, 0.5)
+    assert found.figure.log_y

@@ -88,7 +88,9 @@ def _figure(calibration: Calibration, trials: Trials) -> Figure | None:
         )
         for verdict in dict.fromkeys(each.verdict for each in tried)
     ]
-    span, heights = (tried[0].value, tried[-1].value), (min(*pressures, 1), max(*pressures, 1))
+    # A value at which no event was seen must not flatten a plot that spans powers of ten.
+    least = min([1, *(pressure for pressure in pressures if pressure)])
+    span, heights = (tried[0].value, tried[-1].value), (least, max(*pressures, 1))
     series += [
         Series(label="bound", x=span, y=(1, 1), style="reference"),
         Series(label="shipped", x=(calibration.shipped,) * 2, y=heights, style="reference"),
