@@ -110,15 +110,22 @@ def comparison_text(comparison: Comparison) -> str:
 def sensitivity_text(comparison: Comparison) -> str:
     """How large a drift could have gone unseen: without it, "no regression" says nothing."""
     drifts = comparison.drifts
-    shares = sorted(d.detectable / abs(d.bound) for d in drifts if d.detectable and d.bound)
+    shares = sorted(
+        drift.detectable / scale
+        for drift in drifts
+        if drift.detectable and (scale := max(abs(drift.bound or 0), abs(drift.after or 0)))
+    )
     blind = sum(drift.detectable is None for drift in drifts)
     said = []
     if len(drifts) == 1 and drifts[0].detectable:
         said.append(f"Detectable drift: {number(drifts[0].detectable, 2)}.")
     elif shares:
         median, worst = (number(100 * share, 2) for share in (shares[len(shares) // 2], shares[-1]))
+        coarse = sum(share > 1 for share in shares)
+        rest = f"over 100% in {counted(coarse, 'case')}" if coarse else f"{worst}% at worst"
         said.append(
-            f"Detectable drift: {median}% of the bound in the median case, {worst}% at worst."
+            f"Detectable drift: {median}% of the bound (or of the value, if larger) in the "
+            f"median case, {rest}."
         )
     if blind:
         said.append(f"No detectable drift can be stated for {counted(blind, 'measurement')}.")
