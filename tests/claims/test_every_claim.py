@@ -6,8 +6,10 @@ import pytest
 
 from tailcheck.loading import load_claims
 from verify import check
+from verify.running import shipping
 from verify.running.plan import plan
 from verify.running.runner import Execution, run
+from verify.running.tasks import Advance, Bench
 
 _CLAIMS = {claim.id: claim for claim in load_claims([])}
 NUMBERED = """
@@ -58,3 +60,16 @@ def test_the_whole_suite_on_ten_seeds(seed, project):
 def test_the_whole_matrix_of_faults(project):
     done = project.tailcheck("faults")
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("name", [name for name, c in _CLAIMS.items() if c.given])
+def test_a_search_gives_the_same_result_after_being_sent_to_a_worker(name):
+    claim = _CLAIMS[name].replace(max_examples=3, max_samples=64, screen_samples=8)
+    search = next(job for job in plan(claim, 1).jobs if job.kind == "search")
+    here = Advance(0)(Bench([search]))
+    assert Advance(0)(shipping.unpack(shipping.pack(Bench([search])))) == here
+
+
+def test_the_whole_suite_can_be_sent_to_a_worker():
+    jobs = [job for claim in _CLAIMS.values() for job in plan(claim, 1).jobs]
+    assert len(shipping.unpack(shipping.pack(Bench(jobs))).jobs) == len(jobs)

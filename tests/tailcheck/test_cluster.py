@@ -28,7 +28,7 @@ LONG = """
             return rng.random(size) < RATE * x.sum()
         return Pr(sampler) <= 0.05
 
-    @claim(given={"n": st.integers(0, 9)})
+    @claim(given={"n": st.integers(0, 9) | st.integers(20, 29)})
     def searched(n):
         return n < 5
 """

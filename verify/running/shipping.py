@@ -1,9 +1,11 @@
 """Sending jobs to a worker that cannot see the user's files."""
 
+import io
 import pickle
 import site
 import sys
 import sysconfig
+import threading
 from pathlib import Path
 from types import ModuleType
 
@@ -14,6 +16,16 @@ from verify.running.tasks import Bench
 
 _DISTRIBUTION = {"verify", "sketch", "claims", "tailcheck"}
 
+# Hypothesis's strategies guard their caches with these. A worker needs its own, not ours.
+_PER_PROCESS = {type(make()): make for make in (threading.Lock, threading.RLock, threading.local)}
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: object) -> object:
+        if type(value) in _PER_PROCESS:
+            return _PER_PROCESS[type(value)], ()
+        return super().reducer_override(value)
+
 
 def pack(bench: Bench) -> bytes:
     """The jobs, with the code and module-level data of every module that is not installed."""
@@ -22,10 +34,12 @@ def pack(bench: Bench) -> bytes:
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(bench))
+        buffer = io.BytesIO()
+        _Pickler(buffer).dump(bench)
+        return buffer.getvalue()
     except Exception as error:
         raise UsageError(
-            f"The claims cannot be sent to workers: {error}. Create open files, locks and the "
+            f"The claims cannot be sent to workers: {error}. Create open files, sockets and the "
             "like inside the claim, not at the top of its module."
         ) from None
     finally:
