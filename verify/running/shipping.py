@@ -17,7 +17,9 @@ from verify.running.tasks import Bench
 _DISTRIBUTION = {"verify", "sketch", "claims", "tailcheck"}
 
 # Hypothesis's strategies guard their caches with these. A worker needs its own, not ours.
-_PER_PROCESS = {type(make()): make for make in (threading.Lock, threading.RLock, threading.local)}
+_PER_PROCESS: dict[type, object] = {
+    type(make()): make for make in (threading.Lock, threading.RLock, threading.local)
+}
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
