@@ -2,10 +2,10 @@
 
 import os
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from tailcheck import __version__
 from tailcheck.settings import Settings
 from verify import Results, UsageError, load_results
 from verify.files import require_writable
@@ -13,8 +13,6 @@ from verify.regression.baselines import compare, updated_baseline
 from verify.report import write_report
 from verify.running.journal import Journal
 from verify.storage import save_results
-
-TAILCHECK_VERSION = version("tailcheck")
 
 
 class Recorder:
@@ -27,13 +25,13 @@ class Recorder:
         require_writable(settings.out)
 
     def journal(self, identity: dict[str, Any]) -> Journal:
-        identity = {"tailcheck versions": TAILCHECK_VERSION, **identity}
+        identity = {"tailcheck versions": __version__, **identity}
         return Journal.begin(self._settings.out, identity, resume=self._settings.resume)
 
     def finished(self, results: Results) -> Results:
         """The results with what the settings add: the version, and any comparison."""
         settings = self._settings
-        results = replace(results, version=TAILCHECK_VERSION, profile=settings.profile)
+        results = replace(results, version=__version__, profile=settings.profile)
         if results.partial:
             note = "Repeat the command with --resume to finish it."
             if settings.precise:
