@@ -16,7 +16,7 @@ from verify.running.workers import Inline, Processes, Workers
 
 @dataclass(frozen=True, kw_only=True)
 class Execution:
-    """Where and for how long plans run. None of it changes a finished case."""
+    """Where and for how long plans run. Only `stop_at_failure` changes what a case finds."""
 
     processes: int = 0  # 0 stays in this process, unless something may have to be stopped
     scheduler: str | None = None
