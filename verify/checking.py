@@ -8,7 +8,7 @@ from typing import Protocol
 
 from verify.errors import UsageError
 from verify.language import decorating
-from verify.language.claim import Claim, claim, fixtures_of
+from verify.language.claim import Claim, bare, fixtures_of
 from verify.language.options import Options
 from verify.language.statement import Statement, labelled
 from verify.language.validation import whole
@@ -17,9 +17,6 @@ from verify.running.plan import plan
 from verify.running.runner import Execution, run
 
 Statements = Statement | bool | Sequence[Statement | bool] | Mapping[str, Statement | bool]
-
-BARE = "statement"
-"""The id of a statement that is checked without a claim."""
 
 
 @dataclass(frozen=True)
@@ -65,9 +62,8 @@ def check(
                 f"{subject!r} is not a claim. Decorate it with @claim, and put nothing above that "
                 "but @budget, @described and marks: patch around the call of `check`."
             )
-        statements = labelled(subject)
-        subject = claim(lambda: statements, id=BARE)
-    if missing := fixtures_of(subject):
+        subject = bare(labelled(subject))
+    elif missing := fixtures_of(subject):
         raise UsageError(
             f"Claim {subject.id}: nothing supplies {missing[0]!r}. Add it to cases, given or "
             "constants, or let pytest run the claim if it is a fixture."

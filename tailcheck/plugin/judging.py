@@ -23,7 +23,8 @@ from tailcheck.plugin.surroundings import set_up_of
 from tailcheck.replay import with_replay
 from tailcheck.settings import Settings, changed_variables
 from verify import Result, UsageError
-from verify.checking import BARE, Request
+from verify.checking import Request
+from verify.language.claim import BARE
 from verify.report.text import explain
 from verify.running.journal import Journal
 from verify.running.plan import Plan, plan

@@ -193,6 +193,17 @@ def claim(
     return declare if function is None else declare(function)
 
 
+BARE = "statement"
+"""The id of a statement that is checked without a claim."""
+
+
+def bare(statements: Mapping[str, Statement]) -> Claim:
+    """A claim that only returns these. Its options are the defaults, so none needs checking."""
+    made = object.__new__(Claim)
+    vars(made).update(vars(_NO_STATEMENTS), function=lambda: statements, pytestmark=[])
+    return made
+
+
 IN_TEST_CASE = (
     "is in a unittest.TestCase, which cannot run a claim. Move it out, or write "
     "`self.assertTrue(check(statement))` in an ordinary test."
@@ -285,3 +296,6 @@ def _known(options: Options) -> dict[str, Any]:
         if name not in Options.__annotations__:
             raise unknown("option of a claim", name, Options.__annotations__)
     return dict(options)
+
+
+_NO_STATEMENTS = Claim(function=lambda: None, id=BARE)
