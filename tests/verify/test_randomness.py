@@ -109,6 +109,18 @@ def test_the_callers_generators_are_left_as_they_were(sampler):
     assert after(lambda: check(subject)) == after(lambda: None)
 
 
+@pytest.mark.parametrize("given", [{}, {"n": st.integers(0, 3)}])
+def test_a_check_within_a_claim_leaves_the_claims_generators_as_they_were(given):
+    def said(between):
+        def body(n=0):
+            between()
+            return Exact(np.random.random() + random.random()) <= 2
+
+        return check(claim(body, given=given)).cases
+
+    assert said(lambda: check(small(from_numpy)).verdict) == said(lambda: None)
+
+
 def test_a_body_makes_the_same_input_everywhere_and_each_case_its_own():
     @claim(cases={"n": [1, 2]})
     def made_at_random(n):

@@ -20,6 +20,7 @@ from hypothesis.internal.conjecture import providers
 from hypothesis.internal.conjecture.choice import choice_permitted
 
 from verify.running.climbing import FRESH, Choices, Climb, Kind
+from verify.running.global_generators import restored_once
 
 Visit = Callable[[dict[str, Any]], tuple[str, float | None]]
 """Takes an input, and gives a name that tells it from others, and its score."""
@@ -73,7 +74,7 @@ def explore(given: Mapping[str, Any], visit: Visit, *, seed: int, budget: int) -
     def is_spent() -> bool:
         return len(seen) >= budget
 
-    with without_local_constants():
+    with without_local_constants(), restored_once():
         run("hypothesis", budget, lambda: climb.has_a_slope and len(seen) >= _BLIND_SHARE * budget)
         if climb.has_a_slope and not is_spent():
             token = _climb.set(climb)

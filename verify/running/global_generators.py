@@ -1,12 +1,13 @@
 """The generators that libraries keep for the whole process: lent out seeded, and given back."""
 
 import contextlib
+import operator
 import os
 import random
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -74,15 +75,16 @@ class Loan:
     """The global generators, while no other thread of the engine will seed them."""
 
     def __init__(self, generators: list[_Global]) -> None:
-        self._generators = generators
+        self._seeders = [generator.seed for generator in generators]
+        self.draws = [generator.draw for generator in generators]
 
     def seed(self, seed: Seed) -> None:
-        for generator in self._generators:
-            generator.seed(seed)
+        for seeder in self._seeders:
+            seeder(seed)
 
     def marks(self) -> tuple[float, ...]:
         """The next number of each, which stands for its state."""
-        return tuple([generator.draw() for generator in self._generators])
+        return tuple(map(operator.call, self.draws))
 
     def moved(self, seed: Seed, marks: tuple[float, ...]) -> tuple[bool, ...]:
         """Which of them were used between taking `seed` and giving `marks`."""
@@ -96,6 +98,11 @@ class _Turns:
 
     def reset(self) -> None:
         self.lock, self.taken_at = threading.RLock(), time.monotonic()
+        self.kept: Sequence[object] = ()  # the `draw` of those that an outer loan will restore
+
+    def give_back(self, lock: Any, kept: Sequence[object]) -> None:
+        self.kept = kept
+        lock.release()
 
     def take(self, *, wait: bool) -> bool:
         while not self.lock.acquire(timeout=0.05 if wait else 0):
@@ -117,9 +124,23 @@ def borrowed(*, wait: bool = True) -> Iterator[Loan]:
     if not _turns.take(wait=wait):
         yield Loan([])
         return
+    # A loan within this one, as to a `check` in a sampler, must give back what it found.
+    kept, _turns.kept = _turns.kept, ()
     with contextlib.ExitStack() as giving_back:
-        giving_back.callback(lock.release)
+        giving_back.callback(_turns.give_back, lock, kept)
         generators = _loaded()
         for generator in generators:
-            giving_back.callback(generator.restore, generator.save())
+            if generator.draw not in kept:
+                giving_back.callback(generator.restore, generator.save())
         yield Loan(generators)
+
+
+@contextlib.contextmanager
+def restored_once() -> Iterator[None]:
+    """Around many loans, which then need not each save the states. That is slow."""
+    if threading.current_thread() is not threading.main_thread():  # others may want a turn
+        yield
+        return
+    with borrowed() as loan:
+        _turns.kept = loan.draws
+        yield

@@ -22,6 +22,7 @@ from verify import encoding
 from verify.language.batches import own_copies
 from verify.results import SKIPPED, WORST_FIRST, CaseResult, Verdict, highest_pressure, overall
 from verify.running.generating import explore
+from verify.running.global_generators import restored_once
 from verify.running.plan import CONFIRMATIONS, FINALISTS, Input, Job, Outcome
 from verify.running.schedule import Budget
 from verify.running.trial import Trial
@@ -170,7 +171,9 @@ class _Search:
             return self._job.claim(**values)
 
         left = self._job.claim.max_samples - self._spent[candidate.key]
-        progress = Trial(build, replace(budget, max_samples=min(budget.max_samples, left))).run()
+        budget = replace(budget, max_samples=min(budget.max_samples, left))
+        with restored_once():
+            progress = Trial(build, budget).run()
         self._spent[candidate.key] += progress.samples * progress.payments
         return candidate.mark(progress.cases())
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from verify.errors import describe
 from verify.language.batches import own_copies
 from verify.running.fingerprints import fingerprint
+from verify.running.global_generators import restored_once
 from verify.running.plan import Job, Outcome
 from verify.running.reads import Reads
 from verify.running.schedule import Batch
@@ -120,6 +121,10 @@ class Advance:
             from verify.running.search import search  # Hypothesis is slow to import
 
             return search(job)
+        with restored_once():
+            return self._slice(job, bench)
+
+    def _slice(self, job: Job, bench: Bench) -> Outcome | Paused | Lost:
         if self.progress is None:
             trial, build = bench.begin(self.job)
         # A new build would start a sampler's own generator again.
