@@ -214,7 +214,7 @@ def test_the_evidence_has_mean_at_most_one_over_all_orders(values, room, monkeyp
     for order in set(itertools.permutations(values)):
         watch = Clustering(room=room)
         for call in np.split(np.array(order, dtype=float), [2, 5]):
-            watch.absorb(call)
+            watch.absorb(call, [len(call)])
         ratios.append(math.exp(watch.evidence().proof))
     share_of_the_third_look = 64 / (66 * 67)
     assert 0 < np.mean(ratios) <= share_of_the_third_look
@@ -235,7 +235,7 @@ def test_the_bet_on_repeats_is_at_best_fair():
     for flips in itertools.product([0.0, 1.0], repeat=10):
         watch = Repeats()
         for call in np.split(np.array(flips), [3, 6]):
-            watch.absorb(call)
+            watch.absorb(call, [len(call)])
         won += math.exp(watch.evidence().proof) / 2**10
     assert 0 < won <= 1
 

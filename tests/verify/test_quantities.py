@@ -153,7 +153,7 @@ def test_few_samples_beyond_the_information_limit(statement, divergence):
 )
 def test_the_cheap_test_at_the_bound_delays_no_verdict(statement, monkeypatch):
     quick = check(statement)
-    monkeypatch.setattr(Inequality, "_could_decide", lambda self, look: True)
+    monkeypatch.setattr(Inequality, "could_decide", lambda self, look: True)
     assert quick.verdict in ("pass", "fail")
     assert check(statement) == quick
 

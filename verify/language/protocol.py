@@ -34,6 +34,10 @@ class Rule(ABC):
     def findings(self, look: Look) -> CaseResult:
         """What to report, at a verdict or when the draws have run out."""
 
+    def could_decide(self, look: Look) -> bool:
+        """A cheap no, at a loose error rate, spares the next few looks. A yes decides nothing."""
+        return True
+
     def is_precise(self, look: Look, precision: float) -> bool:
         """Whether a pass is measured well enough for a baseline."""
         return True

@@ -102,6 +102,9 @@ class _Dressed(Rule):
     def verdict(self, look: Look) -> Verdict:
         return self.rule.verdict(look)
 
+    def could_decide(self, look: Look) -> bool:
+        return self.rule.could_decide(look)
+
     def is_precise(self, look: Look, precision: float) -> bool:
         return self.rule.is_precise(look, precision)
 

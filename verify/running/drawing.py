@@ -4,7 +4,7 @@ import contextlib
 import math
 import threading
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from verify.running.global_generators import Loan, borrowed
 from verify.running.schedule import Batch, Budget
 from verify.running.streams import Streams
 from verify.statistics.clustering import KEPT_DRAWS
+from verify.statistics.gauges import Tally
 from verify.statistics.traits import traits
 
 
@@ -31,13 +32,13 @@ class Call:
 
 @dataclass(slots=True)
 class Drawn:
-    """One batch: a digest for each meter by its number, or why there are none."""
+    """One batch, or several in a row: a digest for each meter by its number, or why not."""
 
-    batch: Batch
+    batches: Sequence[Batch]
     labels: tuple[str, ...]
     digests: dict[int, Any] = field(default_factory=dict)
     trouble: CaseResult | None = None
-    calls: dict[int, Call] = field(default_factory=dict)  # by source
+    calls: dict[int, Sequence[Call]] = field(default_factory=dict)  # by source
     traits: dict[int, dict[str, NDArray[Any]]] = field(default_factory=dict)  # by view
     hid_nan: set[int] = field(default_factory=set)  # sources whose NaN a map turned into false
 
@@ -55,6 +56,7 @@ class Order(NamedTuple):
     meters: tuple[Meter, ...]
     sources: tuple[int, ...]
     lasts: float  # the number of trials after which one of the meters has no outcomes left
+    only_counts: bool  # so batches digested together give just what they give one by one
 
 
 class Drawer:
@@ -77,9 +79,9 @@ class Drawer:
         self.seen_by = {meter: self._views_of(meter) for meter in self.meters}
         chains = [each.identity for meter in self.meters for each in meter.chains]
         maps = Counter(chain[:n] for chain in chains for n in range(2, len(chain) + 1))
-        self._has_maps, self._shared = bool(maps), {key for key, uses in maps.items() if uses > 1}
+        self.has_maps, self._shared = bool(maps), {key for key, uses in maps.items() if uses > 1}
         self._streams = Streams(budget, len(self.sources))
-        self._loan: Loan | None = None
+        self.loan: Loan | None = None  # within `many_batches`
         self._free_of_globals: set[int] = set()
         self._using_globals: set[int] = set()
 
@@ -103,24 +105,25 @@ class Drawer:
         if threading.current_thread() is not threading.main_thread():
             yield
             return
-        with borrowed() as self._loan:
+        with borrowed() as self.loan:
             try:
                 yield
             finally:
-                self._loan = None
+                self.loan = None
 
     def order(self, meters: Iterable[Meter]) -> Order:
         needed = tuple(dict.fromkeys(meters))
         sources = {self._source_numbers[id(each)] for meter in needed for each in meter.sources}
         lasts = min((self.lengths[meter] for meter in needed), default=math.inf)
-        return Order(needed, tuple(sorted(sources)), lasts)
+        only_counts = all(meter.new_gauge is Tally for meter in needed)
+        return Order(needed, tuple(sorted(sources)), lasts, only_counts)
 
     def draw(self, drawn: Drawn, order: Order, cleared: Collection[int]) -> None:
         """Fill in `drawn`. The sources in `cleared` are known not to repeat themselves."""
-        if drawn.batch.start >= order.lasts:
-            order = self.order(m for m in order.meters if self.lengths[m] > drawn.batch.start)
-        if self._loan:
-            self._draw(drawn, order, cleared, self._loan)
+        if (start := drawn.batches[0].start) >= order.lasts:
+            order = self.order(m for m in order.meters if self.lengths[m] > start)
+        if self.loan:
+            self._draw(drawn, order, cleared, self.loan)
             return
         # Samplers that leave the global generators alone need not run one thread at a time.
         wait = bool(self._using_globals) or not self._free_of_globals
@@ -137,35 +140,51 @@ class Drawer:
         )
 
     def _draw(self, drawn: Drawn, order: Order, cleared: Collection[int], loan: Loan) -> None:
-        batch, draws = drawn.batch, Draws({}, self._shared)
+        (batch,), given = drawn.batches, {}
         for number in order.sources:
             source = self.sources[number]
             if (left := self._stored[number] - batch.start) < math.inf:
-                draws[id(source)] = source._take(batch.start, min(batch.size, left))  # type: ignore[attr-defined]
+                given[id(source)] = source._take(batch.start, min(batch.size, left))  # type: ignore[attr-defined]
                 continue
-            given, drawn.calls[number] = self._call(number, batch, loan)
+            values, call = self.call(number, batch, loan)
             # The next sampler may write to the same buffer.
-            draws[id(source)] = given = given.copy() if len(order.sources) > 1 else given
-            is_of_use = batch.start < KEPT_DRAWS or number not in cleared
-            if is_of_use and self._budget.thorough and given.shape[:1] == (batch.size,):
-                drawn.traits[number] = traits(given)
-        if self._has_maps:
-            loan.seed(self._streams.for_maps(batch.number))
+            given[id(source)] = values = values.copy() if len(order.sources) > 1 else values
+            drawn.calls[number] = [call]
+            self.watch(drawn, number, values, cleared)
+        draws = self.for_maps(given, batch, loan)
         for meter in order.meters:
             size, own = batch.size, draws
             if (left := self.lengths[meter] - batch.start) < size:
                 size = int(left)
                 own = Draws({id(s): draws[id(s)][:size] for s in meter.sources})
-            values = meter.values(own, size)
-            drawn.digests[self.meters[meter]] = meter.digest(*values)
-            for place, view in enumerate(self.seen_by[meter]):
-                if view not in drawn.traits:
-                    watched = meter.watched if place == len(meter.chains) else None
-                    drawn.traits[view] = traits(watched(*values) if watched else values[place])
-            for source_id in own.hid_nan:
-                drawn.hid_nan.add(self._source_numbers[source_id])
+            self.digest(drawn, meter, meter.values(own, size))
+            if own.hid_nan:
+                drawn.hid_nan |= self.hiding_nan(own)
 
-    def _call(self, number: int, batch: Batch, loan: Loan) -> tuple[NDArray[Any], Call]:
+    def for_maps(self, given: Mapping[int, NDArray[Any]], batch: Batch, loan: Loan) -> Draws:
+        if self.has_maps:
+            loan.seed(self._streams.for_maps(batch.number))
+        return Draws(given, self._shared)
+
+    def hiding_nan(self, draws: Draws) -> set[int]:
+        return {self._source_numbers[source_id] for source_id in draws.hid_nan}
+
+    def watch(
+        self, drawn: Drawn, source: int, values: NDArray[Any], cleared: Collection[int]
+    ) -> None:
+        start, end = drawn.batches[0].start, drawn.batches[-1].end
+        is_of_use = start < KEPT_DRAWS or source not in cleared
+        if is_of_use and self._budget.thorough and values.shape[:1] == (end - start,):
+            drawn.traits[source] = traits(values)
+
+    def digest(self, drawn: Drawn, meter: Meter, values: Sequence[NDArray[Any]]) -> None:
+        drawn.digests[self.meters[meter]] = meter.digest(*values)
+        for place, view in enumerate(self.seen_by[meter]):
+            if view not in drawn.traits:
+                watched = meter.watched if place == len(meter.chains) else None
+                drawn.traits[view] = traits(watched(*values) if watched else values[place])
+
+    def call(self, number: int, batch: Batch, loan: Loan) -> tuple[NDArray[Any], Call]:
         rng, before, seed = self._streams.call(number, batch.number)
         bits = rng.bit_generator
         loan.seed(seed)
@@ -173,7 +192,7 @@ class Drawer:
         used_rng = bits.state != before or bool(getattr(bits.seed_seq, "n_children_spawned", 0))
         marks = loan.marks()
         moved: tuple[bool, ...] = ()
-        if marks and not (used_rng and self._loan):
+        if marks and not (used_rng and self.loan):
             moved = loan.moved(seed, marks)
             (self._using_globals if any(moved) else self._free_of_globals).add(number)
         return draws, Call(used_rng, marks, moved)

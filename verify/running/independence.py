@@ -65,13 +65,14 @@ class Habits:
     reseeded: set[int] = field(default_factory=set)  # global generators that it fixes
     outside: bool = False
 
-    def absorb(self, call: Call) -> None:
-        if not set(call.marks).isdisjoint(self.marks):
-            self.reseeded |= {n for n, mark in enumerate(call.marks) if mark in self.marks}
-        self.marks = call.marks
-        if not call.used_rng:
-            moved = {n for n, was_used in enumerate(call.moved) if was_used}
-            self.outside |= moved <= self.reseeded
+    def absorb(self, calls: Iterable[Call]) -> None:
+        for call in calls:
+            if not set(call.marks).isdisjoint(self.marks):
+                self.reseeded |= {n for n, mark in enumerate(call.marks) if mark in self.marks}
+            self.marks = call.marks
+            if not call.used_rng:
+                moved = {n for n, was_used in enumerate(call.moved) if was_used}
+                self.outside |= moved <= self.reseeded
 
 
 @dataclass
@@ -107,14 +108,17 @@ class Inspector:
         return Record(scheduled=self._budget.batch_after(None))
 
     def absorb(self, record: Record, drawn: Drawn) -> None:
-        for source, call in drawn.calls.items():
+        for source, calls in drawn.calls.items():
             if source not in record.habits:
                 record.habits[source] = Habits()
-            record.habits[source].absorb(call)
+            record.habits[source].absorb(calls)
         record.hid_nan |= drawn.hid_nan
-        is_scheduled = record.scheduled is not None and record.scheduled.size == drawn.batch.size
+        sizes, first = [batch.size for batch in drawn.batches], drawn.batches[0]
+        is_scheduled = record.scheduled is not None and record.scheduled.size == first.size
         if is_scheduled:
-            record.scheduled = self._budget.batch_after(record.scheduled)
+            # Batches come several at a time only while none has been off the schedule.
+            last = drawn.batches[-1] if len(sizes) > 1 else record.scheduled
+            record.scheduled = self._budget.batch_after(last)
         for view, found in drawn.traits.items():
             if view not in record.repeats:
                 record.repeats[view] = {name: Repeats() for name in found if name.startswith(WHOLE)}
@@ -122,15 +126,15 @@ class Inspector:
             if view not in self.cleared:
                 for name, repeats in record.repeats[view].items():
                     if name in found:
-                        repeats.absorb(found[name])
+                        repeats.absorb(found[name], sizes)
                     if name not in found or repeats.cleared:
                         repeats.clear()
                         self.cleared.add(view)
-            if is_scheduled and (view in self._judged or drawn.batch.start < KEPT_DRAWS):
+            if is_scheduled and (view in self._judged or first.start < KEPT_DRAWS):
                 watches = record.clustering[view]
                 for name in tuple(watches):
                     if name in found:
-                        watches[name].absorb(found[name])
+                        watches[name].absorb(found[name], sizes)
                     else:
                         del watches[name]
 

@@ -1,10 +1,9 @@
 """How much is sampled, and in which batches.
 
-All of it is fixed before any draw, which is why workers cannot change a number.
+The batches are fixed before any draw, which is why workers cannot change a number.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 _SMALL_CALL = 16
 
@@ -44,11 +43,16 @@ class Budget:
         size = min(size, self.max_batch, self.max_samples - start)
         return Batch(number, start, size) if size > 0 else None
 
-    def is_look(self, samples: int, last_look: int) -> bool:
-        """Whether to read the intervals now. Once batches stop growing, looks thin out."""
-        is_due = samples >= self._first_look and samples >= last_look + int(last_look * self.growth)
-        return is_due or samples >= self.max_samples
+    def batches_until(self, first: Batch, draws: int) -> list[Batch]:
+        """`first` and those after it, until that many are drawn or they would overfill a batch."""
+        batches, room = [last := first], first.start + self.max_batch
+        while last.end < draws and (batch := self.batch_after(last)) and batch.end <= room:
+            batches.append(last := batch)
+        return batches
 
-    @cached_property
-    def _first_look(self) -> int:
-        return max(min(self.first_batch, self.max_batch), self.min_samples)
+    def look_after(self, last_look: int, needless_until: int = 0) -> int:
+        """After how many draws to read the intervals. Once batches stop growing, looks thin out."""
+        first = max(min(self.first_batch, self.max_batch), self.min_samples)
+        # From there on each look sets the next, and leaving one out would move the others.
+        skipped = min(needless_until, int(self.max_batch / self.growth))
+        return min(max(first, skipped, last_look + int(last_look * self.growth)), self.max_samples)

@@ -21,8 +21,11 @@ from verify.running import independence, streams
 from verify.running.drawing import Drawer, Drawn, Order
 from verify.running.global_generators import borrowed
 from verify.running.independence import Doubt, Inspector, Record
+from verify.running.lulls import Lulls, Wait
 from verify.running.schedule import Batch, Budget
+from verify.running.stretches import Stretch
 from verify.running.trouble import trouble
+from verify.statistics.clustering import KEPT_DRAWS
 from verify.statistics.gauges import Gauge
 
 __all__ = ["Drawn", "Progress", "Trial"]
@@ -41,6 +44,8 @@ class Progress:
     last: Batch | None = None
     looks: int = 0
     last_look: int = 0
+    next_look: int = 0
+    waits: dict[str, Wait] = field(default_factory=dict)
     ignored_rng: bool = False  # a batch depends on more than its number, so draw them in order
     record: Record = field(default_factory=Record)
     # Open statements that were decided on suspect draws, and after how many.
@@ -99,6 +104,8 @@ class Trial:
         self._orders: dict[tuple[str, ...], Order] = {}
         sampled = sum(bool(each.meters) for each in statements)
         self._error_rate = budget.error_rate * (1 - independence.SHARE) / max(1, sampled)
+        self._is_paid = any(isinstance(source, External) for source in sources.values())
+        self._lulls = Lulls(budget, self._error_rate, is_paid=self._is_paid)
 
     def _entry(self, rule: Rule) -> _Entry:
         judged = [meter for meter in rule.meters if not meter.pooled]
@@ -113,10 +120,12 @@ class Trial:
         progress = Progress(
             open=list(self.rules),
             results=dict.fromkeys(self.rules),
+            waits=dict.fromkeys(self.rules, Wait()),
             gauges=[meter.new_gauge() for meter in self._drawer.meters],
             record=self._inspector.start(),
             payments=self._payments,
-            ignored_rng=any(isinstance(source, External) for source in self._drawer.sources),
+            ignored_rng=self._is_paid,
+            next_look=self._budget.look_after(0),
         )
         for label, entry in self._entries.items():
             # A search must not choose its inputs by the very outcomes that will judge them.
@@ -141,7 +150,9 @@ class Trial:
         with self._drawer.many_batches():
             next_batch = self._inspector.next_batch
             while progress.open and (batch := next_batch(progress.record, progress.last)):
-                self.absorb(progress, self.draw(batch, progress.open))
+                for drawn in self._draw_from(batch, progress, stop):
+                    if progress.open:
+                        self.absorb(progress, drawn)
                 if time.monotonic() >= stop:
                     break
         if progress.open and not progress.ignored_rng:
@@ -157,21 +168,31 @@ class Trial:
             self._orders[labels] = self._drawer.order(meters)
         return self._orders[labels]
 
+    def _draw_from(self, first: Batch, progress: Progress, stop: float) -> list[Drawn]:
+        """This batch and, where that is quicker, the others that the next look waits for."""
+        labels, loan = tuple(progress.open), self._drawer.loan
+        order, until = self._order(labels), min(progress.next_look, KEPT_DRAWS)
+        is_plain = order.only_counts and order.lasts == math.inf and not progress.ignored_rng
+        if first.end >= until or not is_plain or not loan:
+            return [self.draw(first, labels)]
+        stretch = Stretch(self._drawer, labels, order, self._inspector.cleared)
+        return stretch.draw(self._budget.batches_until(first, until), loan, stop)
+
     def draw(self, batch: Batch, labels: Sequence[str]) -> Drawn:
-        drawn = Drawn(batch, tuple(labels))
+        drawn = Drawn([batch], tuple(labels))
         try:
             self._drawer.draw(drawn, self._order(drawn.labels), self._inspector.cleared)
         except BaseException as error:
-            return Drawn(batch, drawn.labels, trouble=trouble(error))
+            return Drawn([batch], drawn.labels, trouble=trouble(error))
         return drawn
 
     def absorb(self, progress: Progress, drawn: Drawn) -> None:
         if drawn.trouble and drawn.labels != tuple(progress.open):
             # Drawn ahead, it may have come from a statement that has since been settled.
-            drawn = self.draw(drawn.batch, progress.open)
+            drawn = self.draw(drawn.batches[0], progress.open)
         if drawn.trouble:
             case = drawn.trouble
-            needs_a_library = case.message.startswith(SKIPPED) and not drawn.batch.number
+            needs_a_library = case.message.startswith(SKIPPED) and not progress.samples
             if case.skipped and not needs_a_library:
                 # Skipping on what was drawn would let a claim walk away from its own bad luck.
                 message = (
@@ -185,15 +206,19 @@ class Trial:
             drawn = self._drawer.narrowed(drawn, self._order(tuple(progress.open)))
         for number, digest in drawn.digests.items():
             progress.gauges[number].absorb(digest)
-        progress.last, samples = drawn.batch, drawn.batch.end
-        self._inspector.absorb(progress.record, drawn)
-        for habits in progress.record.habits.values():
-            progress.ignored_rng |= habits.outside
-        if proof := self._inspector.repeating(progress.record):
+        record, progress.last = progress.record, drawn.batches[-1]
+        self._inspector.absorb(record, drawn)
+        is_outside = any(habits.outside for habits in record.habits.values())
+        progress.ignored_rng |= is_outside
+        samples = progress.last.end
+        is_look = samples >= progress.next_look or self._runs_out(progress)
+        if (is_look or is_outside) and (proof := self._inspector.repeating(record)):
             self._void(progress, proof)
-        if self._budget.is_look(samples, progress.last_look) or self._runs_out(progress):
+        if is_look:
             progress.looks, progress.last_look = progress.looks + 1, samples
             self._look(progress, list(progress.open))
+            until = min([progress.waits[label].until for label in progress.open], default=0)
+            progress.next_look = self._budget.look_after(samples, until)
         self._stop_if_failed(progress)
 
     def _runs_out(self, progress: Progress) -> bool:
@@ -211,6 +236,10 @@ class Trial:
             if label not in progress.open or (only_stored and samples < end):
                 continue
             try:
+                if samples < end:
+                    progress.waits[label] = self._lulls.wait(rule, look, progress.waits[label])
+                    if samples < progress.waits[label].until:
+                        continue
                 case, done = self._judge(rule, look, progress.results[label], end)
             except BaseException as error:
                 progress.close(label, trouble(error))
@@ -233,7 +262,8 @@ class Trial:
             if earlier and not done:
                 return earlier, done
         used = int(min(look.samples, end))
-        return replace(rule.findings(replace(look, samples=used)), samples=used), done
+        look = look if used == look.samples else replace(look, samples=used)
+        return replace(rule.findings(look), samples=used), done
 
     def _settle(self, progress: Progress, label: str, case: CaseResult) -> None:
         """Let a verdict stand, unless the draws behind it are in doubt."""

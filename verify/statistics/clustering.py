@@ -9,6 +9,7 @@ clustering, over their chance under that dealing, has mean at most one. docs/gua
 import math
 import sys
 from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ MAX_CALLS = 8192
 
 _TAIL_SHARES = np.array([0.5, 0.15, 0.03, 0.004, 0.0])
 _FEW_VALUES = 12
+_OF_AN_EVENT = np.array([np.nextafter(0.0, -1.0), 0.0, 1.0])  # what `_cuts` would find
 
 # The models: draws of a call share a factor that gives them this correlation; or neighbours
 # are alike, which adds this much to a call's variance; or this share of the calls go astray.
@@ -52,10 +54,11 @@ class Clustering:
     calls_before_cuts: int = 0
     above: "array[int]" = field(default_factory=lambda: array("q"))  # by call, then by cut
 
-    def absorb(self, values: NDArray[Any]) -> None:
+    def absorb(self, values: NDArray[Any], sizes: Sequence[int]) -> None:
+        """Take the values of calls of these sizes. Once the cuts are set, one call at a time."""
         if len(self.sizes) == MAX_CALLS:
             return
-        self.sizes.append(len(values))
+        self.sizes.extend(sizes)
         if self.cuts is not None:
             self.above.extend(_counts(values, self.cuts))
             return
@@ -75,7 +78,7 @@ class Clustering:
             above = self._count_kept()[1]
         else:
             above = np.array(self.above).reshape(calls, -1).T
-        hits = np.vstack([above, above[:-1] - above[1:]])
+        hits = np.concatenate([above, above[:-1] - above[1:]])
         totals = hits.sum(axis=1)
         # An event and its complement say the same, and a single hit has no company.
         hits = hits[np.minimum(totals, sizes.sum() - totals) > 1]
@@ -92,8 +95,12 @@ class Clustering:
 
     def _count_kept(self) -> tuple[Floats, NDArray[np.int64]]:
         values = np.concatenate(self.kept, dtype=np.float64)
-        cuts = _cuts(values) if values.ndim == 1 else np.array([*map(_middle, values.T)])
-        starts = np.cumsum(self.sizes) - self.sizes
+        if all(each.dtype.kind == "b" for each in self.kept) and 0 < values.sum() < len(values):
+            cuts = _OF_AN_EVENT
+        else:
+            cuts = _cuts(values) if values.ndim == 1 else np.array([*map(_middle, values.T)])
+        sizes = np.array(self.sizes)
+        starts = sizes.cumsum() - sizes
         return cuts, np.add.reduceat(_events(values, cuts), starts, axis=1, dtype=np.int64)
 
     def _weigh(self, hits: NDArray[np.int64], sizes: NDArray[np.int64]) -> Evidence:

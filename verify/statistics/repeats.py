@@ -5,6 +5,7 @@ before with chance at most one over the number of orders, and a bet at those odd
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,13 +29,23 @@ class Repeats:
     def cleared(self) -> bool:
         return self.same_size == -math.inf
 
-    def absorb(self, values: NDArray[Any]) -> None:
-        if self.cleared:
+    def absorb(self, values: NDArray[Any], sizes: Sequence[int]) -> None:
+        """Take the values of calls of these sizes."""
+        self.longest = max(self.longest, *sizes)
+        if not self.varied and self.last is not None and not (values != self.last[0]).any():
+            self.last = values[-sizes[-1] :]  # draws that are all alike win and lose nothing
             return
+        start = 0
+        for size in sizes:
+            if self.cleared:
+                return
+            self._bet_on(values[start : start + size])
+            start += size
+
+    def _bet_on(self, values: NDArray[Any]) -> None:
         last, self.last = self.last, values
-        self.longest = max(self.longest, len(values))
         self.varied = self.varied or bool(_unlike_the_first(values))
-        if last is None:
+        if last is None or (self.same_start == -math.inf and len(last) != len(values)):
             return
         shared, gain = min(len(last), len(values)), -math.inf
         if not np.count_nonzero(last[:shared] != values[:shared]):

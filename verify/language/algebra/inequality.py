@@ -29,6 +29,7 @@ class Inequality(Rule):
 
     holds: bool | None = None  # where the comparison was made without rounding
     _resolutions: Floats | None = None
+    _latest: tuple[Look, Reading, NDArray[np.intp]] | None = None  # a verdict's, for its findings
 
     def __init__(
         self, measure: Measure, relation: Relation, bound: Floats, tolerance: float = 0.0
@@ -52,10 +53,12 @@ class Inequality(Rule):
 
     def _judged(self, look: Look) -> tuple[Reading, NDArray[np.intp]]:
         """The interval that the verdict rests on, and each point's verdict."""
-        reading = self._measure.read(look)
-        if self._ways_to_fail > 1 and self._ranks(reading).min() != _PASS:
-            reading = self._measure.read(look.split(self._ways_to_fail))
-        return reading, self._ranks(reading)
+        if self._latest is None or self._latest[0] is not look:
+            ranks = self._ranks(reading := self._measure.read(look))
+            if self._ways_to_fail > 1 and ranks.min() != _PASS:
+                ranks = self._ranks(reading := self._measure.read(look.split(self._ways_to_fail)))
+            self._latest = look, reading, ranks
+        return self._latest[1:]
 
     def _ranks(self, reading: Reading) -> NDArray[np.intp]:
         """Each point's verdict, as its place in WORST_FIRST."""
@@ -67,7 +70,7 @@ class Inequality(Rule):
         ranks[self._vacuous] = _VACUOUS
         return ranks
 
-    def _could_decide(self, look: Look) -> bool:
+    def could_decide(self, look: Look) -> bool:
         """Tests at the bounds alone, which are far cheaper than the interval."""
         could_exclude, strict = self._measure.could_exclude, look.split(self._ways_to_fail)
         is_capped, is_floored = self._relation != ">=", self._relation != "<="
@@ -83,7 +86,7 @@ class Inequality(Rule):
         if not self.meters:
             if self._vacuous.all():
                 return "vacuous"
-        elif not self._could_decide(look):
+        elif not self.could_decide(look):
             return "inconclusive"
         return WORST_FIRST[int(self._judged(look)[1].min())]
 

@@ -1,0 +1,147 @@
+"""Batches that are digested together change no number, and looks left out cost next to nothing."""
+
+import random
+import warnings
+
+import numpy as np
+import pytest
+
+from tests.verify.samplers import coin
+from verify import Mean, Pr, Quantile, Tail, Variable, check, claim, external, one_at_a_time
+from verify.running import lulls, stretches
+from verify.running.trial import Trial
+
+
+def uniform(rng, size):
+    return rng.random(size)
+
+
+def reusing_a_buffer():
+    buffer = np.empty(4096, dtype=bool)
+    return lambda rng, size: np.less(rng.random(size), 0.03, out=buffer[:size])
+
+
+def now_and_then(odd):
+    """A coin whose calls, one time in ten, give `odd(draws)`."""
+
+    def sampler(rng, size):
+        draws = rng.random(size) < 0.03
+        return odd(draws) if rng.random() < 0.1 else draws
+
+    return sampler
+
+
+def two_faults(rng, size):
+    fault = rng.random()
+    return 1 / 0 if fault < 0.2 else np.full(size, 7.0 if fault < 0.4 else 0.0)
+
+
+def sometimes_nan(rng, size):
+    return np.where(rng.random(size) < 0.01, np.nan, rng.random(size))
+
+
+def shared():
+    draws = Variable(uniform)
+    low, lower = draws.map(lambda x: x < 0.3), draws.map(lambda x: x < 0.25)
+    return [Pr(lower) <= Pr(low), Pr(lower, given=low) >= 0.7, Pr(low) <= 0.35]
+
+
+STATEMENTS = {
+    "a pass": lambda: Pr(coin(0.01)) <= 0.05,
+    "a failure": lambda: Pr(coin(0.1)) <= 0.05,
+    "undecided": lambda: Pr(coin(0.05)) <= 0.05,
+    "two samplers": lambda: [Pr(coin(0.01)) <= 0.05, Pr(coin(0.5)).within(0.5, 0.1)],
+    "shared draws": shared,
+    "a curve": lambda: (Tail(uniform, [0.5, 0.9]) <= [0.6, 0.15]).with_histogram(uniform, [0, 1]),
+    "rows": lambda: (
+        Pr(Variable(lambda rng, size: rng.random((size, 3))).map(lambda x: x[:, 0] < 0.03)) <= 0.05
+    ),
+    "a random map": lambda: (
+        Pr(Variable(uniform).map(lambda x: np.random.random(len(x)) < 0.03)) <= 0.05
+    ),
+    "a map that mixes trials": lambda: Pr(Variable(uniform).map(lambda x: x > x.mean())) <= 0.6,
+    "hidden NaN": lambda: Pr(Variable(sometimes_nan).map(lambda x: x < 0.03)) <= 0.05,
+    "one buffer": lambda: Pr(reusing_a_buffer()) <= 0.05,
+    "one at a time": lambda: Pr(one_at_a_time(lambda rng: rng.random() < 0.01)) <= 0.05,
+    "another type": lambda: Pr(now_and_then(lambda draws: draws.astype(int))) <= 0.05,
+    "objects": lambda: Pr(now_and_then(lambda draws: draws.astype(object))) <= 0.05,
+    "too few": lambda: Pr(now_and_then(lambda draws: draws[1:])) <= 0.05,
+    "a scalar": lambda: Pr(now_and_then(lambda draws: draws[0])) <= 0.05,
+    "two faults": lambda: Pr(two_faults) <= 0.05,
+    "global draws": lambda: (
+        Pr(now_and_then(lambda draws: [random.random() < 0.03 for _ in draws])) <= 0.05
+    ),
+    "one coin a call": lambda: Pr(lambda rng, size: np.full(size, rng.random() < 0.05)) <= 0.03,
+    "a fixed seed beside rng": lambda: (
+        Pr(lambda rng, size: (rng.random(), np.random.default_rng(1).random(size) < 0.3)[1]) <= 0.5
+    ),
+}
+
+
+@pytest.mark.parametrize("options", [{}, {"min_samples": 9000}, {"max_batch": 12}], ids=str)
+@pytest.mark.parametrize("name", STATEMENTS)
+def test_batches_digested_together_give_what_they_give_one_by_one(name, options, monkeypatch):
+    subject = claim(STATEMENTS[name], id="same", max_samples=10_000, **options)
+    drawn, draw = [], stretches.Stretch.draw
+
+    def cases():
+        with warnings.catch_warnings(action="ignore"):
+            return [vars(case) | {"traceback": ""} for case in check(subject).cases]
+
+    monkeypatch.setattr(stretches.Stretch, "draw", lambda *given: drawn.append(1) or draw(*given))
+    together = cases()
+    monkeypatch.setattr(
+        Trial, "_draw_from", lambda self, batch, progress, stop: [self.draw(batch, progress.open)]
+    )
+    assert together == cases()
+    assert drawn or (name == "two faults" and "min_samples" not in options)
+
+
+def test_nothing_is_drawn_past_the_verdict():
+    sizes = []
+
+    def counted(rng, size):
+        sizes.append(size)
+        return rng.random(size) < 0.2
+
+    assert check(Pr(counted) <= 0.05).samples == sum(sizes)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        Pr(coin(0.01)) <= 0.05,
+        Pr(coin(0.5)) <= 0.05,
+        Pr(coin(0.02)) <= 1e-4,
+        Pr(coin(0.5)).equals(0.5, resolution=0.2),
+        Mean(lambda rng, size: rng.pareto(1.5, size), bounds=(0, np.inf)) >= 0.6,
+        Quantile(uniform, 0.5) <= 0.7,
+    ],
+    ids=repr,
+)
+def test_lulls_spare_looks_and_hardly_delay_a_verdict(statement, monkeypatch):
+    looks, look = [], Trial._look
+    monkeypatch.setattr(Trial, "_look", lambda *given: looks.append(1) or look(*given))
+
+    def costs():
+        looks.clear()
+        return sum(check(statement, seed=seed).samples for seed in range(10)), len(looks)
+
+    draws, fewer = costs()
+    monkeypatch.setattr(lulls, "_LULLS", ())
+    least, many = costs()
+    assert least <= draws <= 1.03 * least
+    assert fewer < 0.9 * many
+
+
+def test_a_sampler_that_is_paid_for_has_every_look(monkeypatch):
+    def hits_after(quiet):
+        outcomes = iter([False] * quiet + [True] * 1000)
+        return Pr(external(one_at_a_time(lambda rng: next(outcomes)))) <= 1e-12
+
+    def draws():
+        return [check(hits_after(quiet), max_samples=400).samples for quiet in (30, 70, 150)]
+
+    paid = draws()
+    monkeypatch.setattr(lulls, "_LULLS", ())
+    assert paid == draws()
