@@ -119,6 +119,11 @@ class Magnitudes:
         return cls(used + first, sums[:, used].astype(np.float64, copy=False))
 
     def merged(self, other: "Magnitudes") -> "Magnitudes":
+        places = self.cells.searchsorted(other.cells)
+        if self.cells.take(places, mode="clip").tobytes() == other.cells.tobytes():  # none is new
+            sums = self.sums.copy()
+            sums[:, places] += other.sums
+            return Magnitudes(self.cells, sums)
         cells = np.array(sorted({*self.cells.tolist(), *other.cells.tolist()}), dtype=np.int64)
         sums = np.zeros((3, len(cells)))
         for each in (self, other):

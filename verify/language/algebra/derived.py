@@ -26,6 +26,8 @@ _OPERATIONS = {
 class Derived(Measure):
     """A function of other quantities, which share the error rate between them."""
 
+    _latest: tuple[Look, Reading] | None = None
+
     def __init__(
         self, name: str, function: Callable[..., Reading], parts: Sequence[Measure]
     ) -> None:
@@ -51,7 +53,16 @@ class Derived(Measure):
         self.range = self._apply(ranges)[1:]
 
     def read(self, look: Look) -> Reading:
-        return self.read_at(look, [look.error_rate])[0]
+        if self._latest is None or self._latest[0] is not look:
+            self._latest = look, self.read_at(look, [look.error_rate])[0]
+        return self._latest[1]
+
+    def could_exclude(self, look: Look, values: Floats, side: int) -> Sequence[bool] | Bools:
+        """By the interval itself: no cheaper than a look, but a no may spare the next few."""
+        if self.evidence == "asymptotic":  # it has no ends at first, and then narrow ones
+            return super().could_exclude(look, values, side)
+        reading = self.read(look)
+        return ~(reading.low < values if side > 0 else reading.high > values)
 
     def read_at(self, look: Look, error_rates: Sequence[float]) -> list[Reading]:
         shares = [rate / max(self._sampled, 1) for rate in error_rates]
