@@ -86,6 +86,15 @@ class CaseResult:
     ladder: dict[str, tuple[Interval, ...]] = field(default_factory=dict)
 
 
+def amended(case: CaseResult, **changes: Any) -> CaseResult:
+    """As `dataclasses.replace`, which with so many fields takes ten times as long."""
+    if not changes.keys() <= vars(case).keys():
+        raise TypeError(f"A case has no field {min(changes.keys() - vars(case).keys())!r}.")
+    copied = object.__new__(CaseResult)
+    vars(copied).update(vars(case), **changes)
+    return copied
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """The outcome of one claim. It is truthy only when the verdict is `pass`."""

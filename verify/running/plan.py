@@ -9,7 +9,7 @@ from typing import Any, Literal
 from verify import encoding
 from verify.errors import UsageError, describe
 from verify.language.claim import Claim, declared_id
-from verify.results import CaseResult
+from verify.results import CaseResult, amended
 from verify.running.schedule import Budget
 
 FINALISTS = 5
@@ -44,7 +44,7 @@ class Input:
     def mark(self, cases: Iterable[CaseResult]) -> tuple[CaseResult, ...]:
         """The cases, named as this input's."""
         return tuple(
-            replace(
+            amended(
                 case,
                 parameters=self.encoded,
                 key=self.key,

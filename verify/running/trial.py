@@ -16,7 +16,7 @@ from verify.language.meters import Look, Meter
 from verify.language.protocol import Rule
 from verify.language.samplers import External, payments_per_trial
 from verify.language.statement import rules
-from verify.results import SKIPPED, CaseResult
+from verify.results import SKIPPED, CaseResult, amended
 from verify.running import independence, streams
 from verify.running.drawing import Drawer, Drawn, Order
 from verify.running.global_generators import borrowed
@@ -57,7 +57,7 @@ class Progress:
         return self.last.end if self.last else 0
 
     def cases(self) -> list[CaseResult]:
-        return [replace(case, label=label) for label, case in self.results.items() if case]
+        return [amended(case, label=label) for label, case in self.results.items() if case]
 
     def close(self, label: str, case: CaseResult) -> None:
         self.results[label] = case
@@ -198,7 +198,7 @@ class Trial:
                 message = (
                     f"A sampler called `assume` or skipped ({case.message}). Do it in the claim."
                 )
-                case = replace(case, verdict="error", skipped=False, message=message)
+                case = amended(case, verdict="error", skipped=False, message=message)
             for label in list(progress.open):
                 progress.close(label, case)
             return
@@ -263,7 +263,7 @@ class Trial:
                 return earlier, done
         used = int(min(look.samples, end))
         look = look if used == look.samples else replace(look, samples=used)
-        return replace(rule.findings(look), samples=used), done
+        return amended(rule.findings(look), samples=used), done
 
     def _settle(self, progress: Progress, label: str, case: CaseResult) -> None:
         """Let a verdict stand, unless the draws behind it are in doubt."""
@@ -284,7 +284,7 @@ class Trial:
             message = case.message or self._inspector.warning(record, meters)
             if case.verdict == "pass":
                 message = message or self._dropped
-            progress.close(label, replace(case, samples=samples, message=message))
+            progress.close(label, amended(case, samples=samples, message=message))
 
     def _void(self, progress: Progress, proof: Doubt) -> None:
         """Make an error of every statement, settled or not, that rests on the faulty samplers."""

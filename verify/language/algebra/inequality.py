@@ -10,7 +10,7 @@ from verify.exhibits import finite
 from verify.language.algebra.precision import drift_scale
 from verify.language.meters import Look
 from verify.language.protocol import Measure, Reading, Rule
-from verify.results import WORST_FIRST, CaseResult, Interval, Point, Relation, Verdict
+from verify.results import WORST_FIRST, CaseResult, Interval, Point, Relation, Verdict, amended
 from verify.statistics.sequences import Floats
 
 LADDER = (1e-4, 1e-7, 1e-10, 1e-13, 1e-16)
@@ -136,7 +136,7 @@ class Inequality(Rule):
             axis=measure.axis,
         )
         if self._vacuous.all():
-            return replace(case, message=f"No {measure.name} could violate this bound.")
+            return amended(case, message=f"No {measure.name} could violate this bound.")
         measure.vet(look)
         reading, ranks = self._judged(look)
         pressure = self._pressure(reading.estimate)
@@ -156,7 +156,7 @@ class Inequality(Rule):
         index = int(np.lexsort((-hardness, -self._closeness(reading.estimate, ranked), ranks))[0])
         deciding = points[index]
         clipping = [look.gauges[meter] for meter in measure.clipping]
-        case = replace(
+        case = amended(
             case,
             verdict=deciding.verdict,
             estimate=deciding.estimate,
@@ -188,7 +188,7 @@ class Inequality(Rule):
                 "With an infinite bound the interval has only one end, and this needs the other. "
                 "Give finite `bounds`, or for a mean `variance=` or `clip=`."
             )
-        return replace(case, samples_needed=needed, message=advice)
+        return amended(case, samples_needed=needed, message=advice)
 
     def _tight_advice(self, look: Look, index: int) -> str:
         """What to write instead, if the estimate cannot be told from the bound."""
