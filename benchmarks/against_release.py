@@ -1,9 +1,8 @@
 """This tree against release e7ef475, in one run: python benchmarks/against_release.py [ROUNDS]
 
-A round takes about two minutes. Run it in a clone, on an idle machine.
+A round takes about three minutes. Run it in a clone, on an idle machine.
 """
 
-import json
 import os
 import resource
 import subprocess
@@ -13,31 +12,36 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import NamedTuple
 
 RELEASE = "e7ef475"
 HERE = Path(__file__).resolve().parents[1]
 
-CHECKS = """
-import json, time
+CHECKER = """
+import sys, time
 from verify import Pr, check, claim
 
 def rarely(p, limit):
     return Pr(lambda rng, size: rng.random(size) < p) <= limit
 
-def seconds(subject, seeds):
-    start = time.process_time()
-    for seed in range(seeds):
-        check(subject, seed=seed)
-    return (time.process_time() - start) / seeds
+def many():
+    return claim(rarely, cases=[{"p": number / 4000, "limit": 0.05} for number in range(100)])
 
-check(rarely(0.01, 0.05))
-pairs = [(0.01, 0.05), (0.03, 0.05), (0.1, 0.05), (0.001, 0.002)]
-found = {f"check, {p} <= {limit}": seconds(rarely(p, limit), 20) for p, limit in pairs}
-cases = [{"p": number / 4000, "limit": 0.05} for number in range(100)]
-print(json.dumps(found | {"check, 100 cases": seconds(claim(rarely, cases=cases), 1)}))
+for line in sys.stdin:
+    subjects = eval(line)
+    start = time.process_time()
+    for seed, subject in subjects.items():
+        check(subject(), seed=seed)
+    print((time.process_time() - start) / len(subjects), flush=True)
 """
+
+PAIRS = [(0.01, 0.05), (0.03, 0.05), (0.1, 0.05), (0.001, 0.002)]
+CHECKS = {f"check, {p} <= {limit}": (f"rarely({p}, {limit})", 20) for p, limit in PAIRS}
+CHECKS["check, 100 cases"] = ("many()", 1)
+"""What to check, and on how many seeds in a turn."""
+
+TURNS = 5  # in a round
 
 
 class Run(NamedTuple):
@@ -103,17 +107,33 @@ def compare(name: str, release: Path, *arguments: str, rounds: int) -> None:
 
 
 def compare_checks(release: Path, rounds: int) -> None:
-    """Print the CPU time of cheap checks, without the imports."""
-    times: dict[Path, list[dict[str, float]]] = {release: [], HERE: []}
-    for turn in range(3 * rounds):
-        for tree in (HERE, release) if turn % 2 else (release, HERE):
-            times[tree].append(json.loads(run(tree, "-c", CHECKS).output))
-    for name in times[HERE][0]:
-        old, new = ([1000 * each[name] for each in times[tree]] for tree in (release, HERE))
-        ratio = median(ours / theirs for ours, theirs in zip(new, old, strict=True))
-        print(
-            f"{name:22} release {median(old):6.1f} ms  now {median(new):6.1f} ms  ratio {ratio:.2f}"
+    """Print the mean CPU time of cheap checks. The trees take turns, as speed drifts."""
+    checkers = [
+        subprocess.Popen(
+            [sys.executable, "-c", CHECKER],
+            cwd=tree,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
         )
+        for tree in (release, HERE)
+    ]
+
+    def milliseconds(checker: subprocess.Popen[str], subject: str, seeds: range) -> float:
+        assert checker.stdin
+        assert checker.stdout
+        print(f"dict.fromkeys({seeds}, lambda: {subject})", file=checker.stdin, flush=True)
+        return 1000 * float(checker.stdout.readline())
+
+    for name, (subject, seeds) in CHECKS.items():
+        _, *times = (  # the first turn warms up
+            [milliseconds(each, subject, range(first, first + seeds)) for each in checkers]
+            for first in range(0, seeds * (TURNS * rounds + 1), seeds)
+        )
+        old, new = map(mean, zip(*times, strict=True))
+        print(f"{name:22} release {old:6.1f} ms  now {new:6.1f} ms  ratio {new / old:.2f}")
+    for checker in checkers:
+        checker.communicate()
 
 
 def main(rounds: int = 1) -> None:
