@@ -284,3 +284,16 @@ def test_quantities_share_the_noise_that_a_map_adds():
     judged = trial(statement)
     judged.absorb(progress := judged.start(), trial(statement).draw(batch, [""]))
     assert judged.run(progress).cases() == trial(statement).run().cases()
+
+
+def test_a_fixed_global_seed_is_seen_beside_rng_in_calls_that_are_not_neighbours():
+    calls = Counter()
+
+    def every_third_call(rng, size):
+        calls["made"] += 1
+        if calls["made"] % 3 == 0:
+            np.random.seed(0)
+        return rng.random(size) < 0.01
+
+    with pytest.warns(UserWarning, match="fixed seed"):
+        assert check(Pr(every_third_call) <= 0.05)

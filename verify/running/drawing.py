@@ -20,14 +20,19 @@ from verify.statistics.clustering import KEPT_DRAWS
 from verify.statistics.gauges import Tally
 from verify.statistics.traits import traits
 
+_FIRST_MARKED, _MARKED_EVERY = 12, 8
+
 
 @dataclass(slots=True)
 class Call:
     """Which generators a sampler drew from."""
 
     used_rng: bool
-    marks: tuple[float, ...]  # the state in which it left each global generator
+    marks: tuple[float, ...]  # the state in which it left each global generator, if asked
     moved: tuple[bool, ...]  # whether it used each. Not always asked, if it used `rng`.
+
+
+_PLAIN_CALL = Call(used_rng=True, marks=(), moved=())
 
 
 @dataclass(slots=True)
@@ -190,9 +195,13 @@ class Drawer:
         loan.seed(seed)
         draws = as_batch(self.sources[number](rng, batch.size), "The sampler")
         used_rng = bits.state != before or bool(getattr(bits.seed_seq, "n_children_spawned", 0))
+        # Beside `rng`, marks serve only to show a fixed seed, for which some of the calls will do.
+        is_marked = not used_rng or batch.number < _FIRST_MARKED or not batch.number % _MARKED_EVERY
+        if not is_marked and self.loan:
+            return draws, _PLAIN_CALL
         marks = loan.marks()
         moved: tuple[bool, ...] = ()
         if marks and not (used_rng and self.loan):
             moved = loan.moved(seed, marks)
             (self._using_globals if any(moved) else self._free_of_globals).add(number)
-        return draws, Call(used_rng, marks, moved)
+        return draws, Call(used_rng, marks, moved) if is_marked else _PLAIN_CALL

@@ -26,6 +26,7 @@ _TOO_SUSPECT_TO_STAND = math.log(1e6)
 
 _PATIENCE = 8  # times the draws, for a verdict on a map of dependent draws
 _LONG_CALL = 256
+_KEPT_MARKS = 256
 
 _ONE_CALL_ONE_TRIAL = (
     "Draw the hash, model or chain afresh for each trial: `one_at_a_time(lambda rng: "
@@ -61,15 +62,19 @@ HID_NAN = (
 class Habits:
     """What a source's calls have shown of where its randomness comes from."""
 
-    marks: tuple[float, ...] = ()
+    marks: set[float] = field(default_factory=set)  # of its latest calls
     reseeded: set[int] = field(default_factory=set)  # global generators that it fixes
     outside: bool = False
 
     def absorb(self, calls: Iterable[Call]) -> None:
         for call in calls:
-            if not set(call.marks).isdisjoint(self.marks):
+            if not call.marks and call.used_rng:
+                continue
+            if not self.marks.isdisjoint(call.marks):
                 self.reseeded |= {n for n, mark in enumerate(call.marks) if mark in self.marks}
-            self.marks = call.marks
+            if len(self.marks) > _KEPT_MARKS:
+                self.marks.clear()
+            self.marks.update(call.marks)
             if not call.used_rng:
                 moved = {n for n, was_used in enumerate(call.moved) if was_used}
                 self.outside |= moved <= self.reseeded
