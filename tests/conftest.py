@@ -19,7 +19,12 @@ from tests.warm import stand_ins
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from verify.running import workers
+# The README installs without compiling, which halves that step, as little of it is ever imported.
+# What is imported must then be cached, or each worker that a test starts would compile it again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+
+from verify.running import workers  # noqa: E402
 
 # Once a test has read Parquet, Arrow's threads would send every later test down the slow way.
 # The tests of how workers start choose for themselves.
