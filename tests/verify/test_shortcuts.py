@@ -5,9 +5,21 @@ import warnings
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 from tests.verify.samplers import coin
-from verify import Mean, Pr, Quantile, Tail, Variable, check, claim, external, one_at_a_time
+from verify import (
+    Mean,
+    Pr,
+    Quantile,
+    Recorded,
+    Tail,
+    Variable,
+    check,
+    claim,
+    external,
+    one_at_a_time,
+)
 from verify.running import lulls, stretches
 from verify.running.trial import Trial
 
@@ -132,6 +144,31 @@ def test_lulls_spare_looks_and_hardly_delay_a_verdict(statement, monkeypatch):
     least, many = costs()
     assert least <= draws <= 1.03 * least
     assert fewer < 0.9 * many
+
+
+@pytest.mark.parametrize("options", [{}, {"max_batch": 7}, {"given": {"n": st.just(0)}}], ids=str)
+def test_a_looks_number_depends_on_the_draws_so_far_and_not_on_their_values(options, monkeypatch):
+    seen, look = [], Trial._look
+
+    def noted(self, progress, labels):
+        if self._budget.thorough:
+            seen.append((progress.samples, progress.looks))
+        look(self, progress, labels)
+
+    def numbers(chance):
+        seen.clear()
+        check(claim(lambda n=0: Pr(coin(chance)) <= 0.05, id="same", **options))
+        return set(seen)
+
+    monkeypatch.setattr(Trial, "_look", noted)
+    with_lulls = numbers(0.03) | numbers(0.08)
+    monkeypatch.setattr(lulls, "_LULLS", ())
+    assert with_lulls < numbers(0.05)
+
+
+def test_stored_outcomes_beside_a_sampler_end_a_lull():
+    statement = Pr(Recorded([True, False] * 150)) - Pr(coin(0.5)) <= 0.01
+    assert (check(statement).verdict, check(statement).samples) == ("inconclusive", 300)
 
 
 def test_a_sampler_that_is_paid_for_has_every_look(monkeypatch):

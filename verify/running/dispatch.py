@@ -12,10 +12,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from verify.language.claim import Claim
+from verify.running.drawing import Drawn
 from verify.running.plan import Job, Outcome
+from verify.running.progress import Progress
 from verify.running.schedule import Batch, Budget
 from verify.running.tasks import SLICE_SECONDS, Advance, Draw, Judge, Lost, Paused, Task
-from verify.running.trial import Drawn, Progress
 from verify.running.workers import Workers
 
 _POLL_SECONDS = 0.1

@@ -25,7 +25,6 @@ class Lulls:
     def __init__(self, budget: Budget, error_rate: float, *, is_paid: bool) -> None:
         needed = _MIXING_COST - math.log(error_rate)
         levels = ((share * needed - _MIXING_COST, growth) for share, growth in _LULLS)
-        self._max_samples = budget.max_samples
         self._lulls = [
             (math.exp(-level), growth)
             for level, growth in levels
@@ -33,12 +32,12 @@ class Lulls:
             if level > 1 and growth > budget.growth and not is_paid
         ]
 
-    def wait(self, rule: Rule, look: Look, last: Wait) -> Wait:
-        """Until when the statement need not be judged. That is past, if it must be now."""
-        if look.samples < last.until or last.lull == len(self._lulls):
+    def wait(self, rule: Rule, look: Look, last: Wait, end: float) -> Wait:
+        """Until when the statement need not be judged. That is never after its `end`."""
+        if not last.until <= look.samples < end or last.lull == len(self._lulls):
             return last
         for place in range(last.lull, len(self._lulls)):
             loose_rate, growth = self._lulls[place]
             if not rule.could_decide(look.at_rate(loose_rate)):
-                return Wait(place, min(math.ceil(look.samples * (1 + growth)), self._max_samples))
+                return Wait(place, math.ceil(min(look.samples * (1 + growth), end)))
         return Wait(len(self._lulls))

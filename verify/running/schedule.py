@@ -50,9 +50,9 @@ class Budget:
             batches.append(last := batch)
         return batches
 
-    def look_after(self, last_look: int, needless_until: int = 0) -> int:
+    def look_after(self, last_look: int) -> int:
         """After how many draws to read the intervals. Once batches stop growing, looks thin out."""
-        first = max(min(self.first_batch, self.max_batch), self.min_samples)
-        # From there on each look sets the next, and leaving one out would move the others.
-        skipped = min(needless_until, int(self.max_batch / self.growth))
-        return min(max(first, skipped, last_look + int(last_look * self.growth)), self.max_samples)
+        due = last_look + int(last_look * self.growth)
+        if not last_look:
+            due = max(min(self.first_batch, self.max_batch), self.min_samples)
+        return due if due < self.max_samples else self.max_samples

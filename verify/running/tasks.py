@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 from verify.errors import describe
 from verify.language.batches import own_copies
+from verify.running.drawing import Drawn
 from verify.running.fingerprints import fingerprint
 from verify.running.global_generators import restored_once
 from verify.running.plan import Job, Outcome
+from verify.running.progress import Progress
 from verify.running.reads import Reads
 from verify.running.schedule import Batch
-from verify.running.trial import Drawn, Progress, Trial
+from verify.running.trial import Trial
 
 SLICE_SECONDS = 0.25
 """About how long a task runs: long beside its overhead, short beside a user's patience."""

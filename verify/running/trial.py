@@ -7,7 +7,7 @@ may be drawn anywhere and ahead of need as long as they are judged in order.
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from verify.language import dropped
@@ -20,50 +20,16 @@ from verify.results import SKIPPED, CaseResult, amended
 from verify.running import independence, streams
 from verify.running.drawing import Drawer, Drawn, Order
 from verify.running.global_generators import borrowed
-from verify.running.independence import Doubt, Inspector, Record
+from verify.running.independence import Doubt, Inspector
 from verify.running.lulls import Lulls, Wait
+from verify.running.progress import Progress
 from verify.running.schedule import Batch, Budget
 from verify.running.stretches import Stretch
 from verify.running.trouble import trouble
 from verify.statistics.clustering import KEPT_DRAWS
-from verify.statistics.gauges import Gauge
-
-__all__ = ["Drawn", "Progress", "Trial"]
 
 CUT_SHORT = "Not decided: the claim stopped at its first failed statement."
 _SPENT = "Not decided: `max_samples` left no trial for judging this input."
-
-
-@dataclass
-class Progress:
-    """How far the judging of one input has come."""
-
-    open: list[str] = field(default_factory=list)
-    results: dict[str, CaseResult | None] = field(default_factory=dict)
-    gauges: list[Gauge] = field(default_factory=list)  # by the meter's number
-    last: Batch | None = None
-    looks: int = 0
-    last_look: int = 0
-    next_look: int = 0
-    waits: dict[str, Wait] = field(default_factory=dict)
-    ignored_rng: bool = False  # a batch depends on more than its number, so draw them in order
-    record: Record = field(default_factory=Record)
-    # Open statements that were decided on suspect draws, and after how many.
-    held: dict[str, int] = field(default_factory=dict)
-    payments: int = 1  # what one trial costs of `max_samples`
-
-    @property
-    def samples(self) -> int:
-        return self.last.end if self.last else 0
-
-    def cases(self) -> list[CaseResult]:
-        return [amended(case, label=label) for label, case in self.results.items() if case]
-
-    def close(self, label: str, case: CaseResult) -> None:
-        self.results[label] = case
-        self.held.pop(label, None)
-        if label in self.open:
-            self.open.remove(label)
 
 
 class _Entry(NamedTuple):
@@ -171,7 +137,8 @@ class Trial:
     def _draw_from(self, first: Batch, progress: Progress, stop: float) -> list[Drawn]:
         """This batch and, where that is quicker, the others that the next look waits for."""
         labels, loan = tuple(progress.open), self._drawer.loan
-        order, until = self._order(labels), min(progress.next_look, KEPT_DRAWS)
+        order = self._order(labels)
+        until = min(max(progress.next_look, progress.until), KEPT_DRAWS)
         is_plain = order.only_counts and order.lasts == math.inf and not progress.ignored_rng
         if first.end >= until or not is_plain or not loan:
             return [self.draw(first, labels)]
@@ -210,20 +177,28 @@ class Trial:
         self._inspector.absorb(record, drawn)
         is_outside = any(habits.outside for habits in record.habits.values())
         progress.ignored_rng |= is_outside
-        samples = progress.last.end
-        is_look = samples >= progress.next_look or self._runs_out(progress)
+        is_look = self._count_looks(progress, drawn.batches) and progress.samples >= progress.until
         if (is_look or is_outside) and (proof := self._inspector.repeating(record)):
             self._void(progress, proof)
         if is_look:
-            progress.looks, progress.last_look = progress.looks + 1, samples
             self._look(progress, list(progress.open))
-            until = min([progress.waits[label].until for label in progress.open], default=0)
-            progress.next_look = self._budget.look_after(samples, until)
         self._stop_if_failed(progress)
 
-    def _runs_out(self, progress: Progress) -> bool:
+    def _count_looks(self, progress: Progress, batches: Sequence[Batch]) -> bool:
+        """Whether one is due now.
+
+        Those left out count too. A bound of fixed size is paid for by its look's number, and holds
+        only if the draws have no say in how many of them that number stands for.
+        """
+        for batch in batches:
+            if batch.end >= progress.next_look or self._runs_out(progress, batch.end):
+                progress.looks, progress.last_look = progress.looks + 1, batch.end
+                progress.next_look = self._budget.look_after(batch.end)
+        return progress.last_look == progress.samples
+
+    def _runs_out(self, progress: Progress, samples: int) -> bool:
         ends = (self._entries[label].stored for label in progress.open)
-        return any(progress.last_look < end <= progress.samples for end in ends)
+        return any(progress.last_look < end <= samples for end in ends)
 
     def _look(self, progress: Progress, labels: list[str]) -> None:
         budget, samples = self._budget, progress.samples
@@ -236,10 +211,9 @@ class Trial:
             if label not in progress.open or (only_stored and samples < end):
                 continue
             try:
-                if samples < end:
-                    progress.waits[label] = self._lulls.wait(rule, look, progress.waits[label])
-                    if samples < progress.waits[label].until:
-                        continue
+                progress.waits[label] = self._lulls.wait(rule, look, progress.waits[label], end)
+                if samples < progress.waits[label].until:
+                    continue
                 case, done = self._judge(rule, look, progress.results[label], end)
             except BaseException as error:
                 progress.close(label, trouble(error))
