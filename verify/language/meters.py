@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from types import FunctionType
 from typing import Any
@@ -179,6 +179,8 @@ class Look:
     samples: int = 0
     thorough: bool = True  # false while screening, when only the estimate and verdict are used
     listed: bool = True  # false for a generated input, which no baseline compares
+    # What each measure or rule has worked out at this look, by its `id`.
+    known: dict[int, Any] = field(default_factory=dict, init=False)
 
     def at_rate(self, error_rate: float) -> "Look":
         return Look(self.gauges, error_rate, self.number, self.samples, self.thorough, self.listed)

@@ -26,8 +26,6 @@ _OPERATIONS = {
 class Derived(Measure):
     """A function of other quantities, which share the error rate between them."""
 
-    _latest: tuple[Look, Reading] | None = None
-
     def __init__(
         self, name: str, function: Callable[..., Reading], parts: Sequence[Measure]
     ) -> None:
@@ -53,9 +51,10 @@ class Derived(Measure):
         self.range = self._apply(ranges)[1:]
 
     def read(self, look: Look) -> Reading:
-        if self._latest is None or self._latest[0] is not look:
-            self._latest = look, self.read_at(look, [look.error_rate])[0]
-        return self._latest[1]
+        if id(self) not in look.known:
+            look.known[id(self)] = self.read_at(look, [look.error_rate])[0]
+        reading: Reading = look.known[id(self)]
+        return reading
 
     def could_exclude(self, look: Look, values: Floats, side: int) -> Sequence[bool] | Bools:
         """By the interval itself: no cheaper than a look, but a no may spare the next few."""

@@ -29,7 +29,6 @@ class Inequality(Rule):
 
     holds: bool | None = None  # where the comparison was made without rounding
     _resolutions: Floats | None = None
-    _latest: tuple[Look, Reading, NDArray[np.intp]] | None = None  # a verdict's, for its findings
 
     def __init__(
         self, measure: Measure, relation: Relation, bound: Floats, tolerance: float = 0.0
@@ -53,12 +52,13 @@ class Inequality(Rule):
 
     def _judged(self, look: Look) -> tuple[Reading, NDArray[np.intp]]:
         """The interval that the verdict rests on, and each point's verdict."""
-        if self._latest is None or self._latest[0] is not look:
+        if id(self) not in look.known:
             ranks = self._ranks(reading := self._measure.read(look))
             if self._ways_to_fail > 1 and ranks.min() != _PASS:
                 ranks = self._ranks(reading := self._measure.read(look.split(self._ways_to_fail)))
-            self._latest = look, reading, ranks
-        return self._latest[1:]
+            look.known[id(self)] = reading, ranks
+        reading, ranks = look.known[id(self)]
+        return reading, ranks
 
     def _ranks(self, reading: Reading) -> NDArray[np.intp]:
         """Each point's verdict, as its place in WORST_FIRST."""
