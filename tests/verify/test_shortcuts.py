@@ -166,6 +166,11 @@ def test_a_looks_number_depends_on_the_draws_so_far_and_not_on_their_values(opti
     assert with_lulls < numbers(0.05)
 
 
+def test_a_loose_interval_that_is_infinite_accuses_nobody():
+    median = Quantile(lambda rng, size: np.where(rng.random(size) < 0.45, np.inf, 1.0), 0.5)
+    assert all(check(median / 2 <= 1, seed=seed) for seed in range(30))
+
+
 def test_stored_outcomes_beside_a_sampler_end_a_lull():
     statement = Pr(Recorded([True, False] * 150)) - Pr(coin(0.5)) <= 0.01
     assert (check(statement).verdict, check(statement).samples) == ("inconclusive", 300)

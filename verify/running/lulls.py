@@ -3,9 +3,11 @@
 An interval holds at every look, so one that is left out risks nothing. It may only delay a verdict.
 """
 
+import contextlib
 import math
 from typing import NamedTuple
 
+from verify.errors import UsageError
 from verify.language.meters import Look
 from verify.language.protocol import Rule
 from verify.running.schedule import Budget
@@ -38,6 +40,8 @@ class Lulls:
             return last
         for place in range(last.lull, len(self._lulls)):
             loose_rate, growth = self._lulls[place]
-            if not rule.could_decide(look.at_rate(loose_rate)):
-                return Wait(place, math.ceil(min(look.samples * (1 + growth), end)))
+            # So loose an interval is often wrong, and may seem to show a misuse. A look will tell.
+            with contextlib.suppress(UsageError):
+                if not rule.could_decide(look.at_rate(loose_rate)):
+                    return Wait(place, math.ceil(min(look.samples * (1 + growth), end)))
         return Wait(len(self._lulls))
