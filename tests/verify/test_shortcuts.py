@@ -52,6 +52,11 @@ def sometimes_nan(rng, size):
     return np.where(rng.random(size) < 0.01, np.nan, rng.random(size))
 
 
+def weights_by_column(rng, size):
+    weights = rng.random((20, size))
+    return (weights / weights.sum(axis=0)).T
+
+
 def shared():
     draws = Variable(uniform)
     low, lower = draws.map(lambda x: x < 0.3), draws.map(lambda x: x < 0.25)
@@ -72,6 +77,9 @@ STATEMENTS = {
         Pr(Variable(uniform).map(lambda x: np.random.random(len(x)) < 0.03)) <= 0.05
     ),
     "a map that mixes trials": lambda: Pr(Variable(uniform).map(lambda x: x > x.mean())) <= 0.6,
+    "a sum that rounds by layout": lambda: (
+        Pr(Variable(weights_by_column).map(lambda rows: rows.sum(axis=1) > 1)) <= 0.28
+    ),
     "hidden NaN": lambda: Pr(Variable(sometimes_nan).map(lambda x: x < 0.03)) <= 0.05,
     "one buffer": lambda: Pr(reusing_a_buffer()) <= 0.05,
     "one at a time": lambda: Pr(one_at_a_time(lambda rng: rng.random() < 0.01)) <= 0.05,
@@ -107,6 +115,19 @@ def test_batches_digested_together_give_what_they_give_one_by_one(name, options,
     )
     assert together == cases()
     assert drawn or (name == "two faults" and "min_samples" not in options)
+
+
+def test_an_exception_from_outside_is_not_lost_in_a_stretch(monkeypatch):
+    joined, alarms = stretches.Stretch._joined, [TimeoutError("the alarm")]
+
+    def interrupted(self, alike):
+        if len(alike) > 1 and alarms:
+            raise alarms.pop()
+        return joined(self, alike)
+
+    monkeypatch.setattr(stretches.Stretch, "_joined", interrupted)
+    result = check(Pr(coin(0.01)) <= 0.05)
+    assert (result.verdict, "the alarm" in result.worst.message) == ("error", True)
 
 
 def test_nothing_is_drawn_past_the_verdict():

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from verify.errors import UsageError
 from verify.language.meters import Draws
 from verify.running.drawing import Call, Drawer, Drawn, Order
 from verify.running.global_generators import Loan
@@ -58,9 +59,11 @@ class Stretch:
             calls.append(call)
             columns.append(values.copy())  # the next call may write to the same buffer
         if drawer.has_maps:
-            draws = drawer.for_maps(dict(zip(self._ids, columns, strict=True)), batch, loan)
+            # As for a single batch, since a sum's last bits depend on its array's layout.
+            given = [values] if len(columns) == 1 else columns
+            draws = drawer.for_maps(dict(zip(self._ids, given, strict=True)), batch, loan)
             for meter in self._order.meters:
-                columns += [values.copy() for values in meter.values(draws, batch.size)]
+                columns += [each.copy() for each in meter.values(draws, batch.size)]
             self._hid_nan |= drawer.hiding_nan(draws)
         return batch, calls, columns
 
@@ -68,10 +71,9 @@ class Stretch:
         try:
             return [self._joined(alike)] if alike else []
         except BaseException as error:
-            found = trouble(error)
-        if len(alike) == 1:
-            return [Drawn([alike[0][0]], self._labels, trouble=found)]
-        # Apart, they show the same fault as they would to workers.
+            if len(alike) == 1 or not isinstance(error, UsageError):
+                return [Drawn([alike[0][0]], self._labels, trouble=trouble(error))]
+        # Apart, they show the same misuse as they would to workers.
         return [drawn for called in alike for drawn in self._digested([called])]
 
     def _joined(self, alike: list[_Called]) -> Drawn:
