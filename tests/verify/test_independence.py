@@ -231,13 +231,16 @@ def test_the_chance_under_clustering_is_a_probability():
 
 
 def test_the_bet_on_repeats_is_at_best_fair():
-    won = 0.0
+    won, proofs = 0.0, []
     for flips in itertools.product([0.0, 1.0], repeat=10):
         watch = Repeats()
         for call in np.split(np.array(flips), [3, 6]):
             watch.absorb(call, [len(call)])
-        won += math.exp(watch.evidence().proof) / 2**10
+        won += (math.exp(watch.same_size) + math.exp(watch.same_start)) / 2 / 2**10
+        proofs.append(watch.proof)
     assert 0 < won <= 1
+    for level in set(proofs):
+        assert np.mean(np.array(proofs) >= level) <= math.exp(-level)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Batches that are digested together change no number, and looks left out cost next to nothing."""
 
+import itertools
 import random
 import warnings
 
@@ -128,6 +129,17 @@ def test_an_exception_from_outside_is_not_lost_in_a_stretch(monkeypatch):
     monkeypatch.setattr(stretches.Stretch, "_joined", interrupted)
     result = check(Pr(coin(0.01)) <= 0.05)
     assert (result.verdict, "the alarm" in result.worst.message) == ("error", True)
+
+
+def test_calls_that_repeat_between_two_looks_are_not_forgotten():
+    calls = itertools.count()
+
+    def seeded_by_the_clock(rng, size):
+        rng.random()
+        return np.random.default_rng(next(calls) // 60).random(size) < 0.5
+
+    result = check(claim(lambda: Pr(seeded_by_the_clock) <= 0.6, id="clock", min_samples=5000))
+    assert (result.verdict, "same draws" in result.worst.message) == ("error", True)
 
 
 def test_nothing_is_drawn_past_the_verdict():

@@ -161,9 +161,9 @@ class Inspector:
         return Batch(last.number + 1, last.end, size) if size > 0 else None
 
     def repeating(self, record: Record) -> Doubt | None:
-        """A proof that calls repeat. It is cheap enough to look for after every batch."""
+        """A proof that calls repeat, or once did. It is cheap enough to look for at every look."""
         for view, watches in record.repeats.items():
-            for repeats in () if view in self.cleared else watches.values():
+            for repeats in watches.values():
                 if repeats.proof >= self._level:
                     return self._proved(_REPEATED, view)
         return None

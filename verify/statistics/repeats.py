@@ -24,6 +24,7 @@ class Repeats:
     same_start: float = 0.0
     varied: bool = False  # some call's draws were not all alike
     longest: int = 0
+    most_won: float = 0.0  # which stays a proof, even if a later call loses it all
 
     @property
     def cleared(self) -> bool:
@@ -54,13 +55,14 @@ class Repeats:
         self.same_start += gain
         if len(last) == len(values):
             self.same_size += gain
+        self.most_won = max(self.most_won, self.same_size, self.same_start)
 
     def clear(self) -> None:
         self.last, self.same_size, self.same_start = None, -math.inf, -math.inf
 
     @property
     def proof(self) -> float:
-        return max(self.same_size, self.same_start) - math.log(2)
+        return self.most_won - math.log(2)
 
     def evidence(self) -> Evidence:
         return Evidence(max(self.same_size, self.same_start), self.proof)
