@@ -85,10 +85,13 @@ class Recorder:
             kept = counted(len(absent), "claim")
             lines.append(f"It keeps {kept} that did not run; --prune-baseline would drop them.")
         before = {claim.id: claim for claim in old.claims}
-        judged = tuple(
-            _unskipped(c, before.get(c.id)) for c in new.claims if not was_left_to_pytest(c)
-        )
-        save_results(updated_baseline(old, replace(new, claims=judged)), path)
+        judged = [_unskipped(c, before.get(c.id)) for c in new.claims if not was_left_to_pytest(c)]
+        # An error measures nothing, and any later value would be an improvement on it.
+        broken = [c.id for c in judged if _has_error(c) and not _has_error(before.get(c.id, c))]
+        if broken:
+            lines.append(f"It keeps what it had for claims that met an error: {', '.join(broken)}")
+        sound = tuple(claim for claim in judged if claim.id not in broken)
+        save_results(updated_baseline(old, replace(new, claims=sound)), path)
         return lines
 
 
@@ -101,6 +104,10 @@ def _skips_apart(results: Results) -> Results:
         skipped=(*results.skipped, *(claim.origin for claim, _ in skips)),
         notes=(*results.notes, *(f"Skipped {claim.id}: {why}" for claim, why in skips)),
     )
+
+
+def _has_error(claim: Result) -> bool:
+    return any(case.verdict == "error" for case in claim.cases)
 
 
 def _was_skipped(old: Result, results: Results) -> bool:

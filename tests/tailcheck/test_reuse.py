@@ -97,6 +97,24 @@ def test_a_baseline_keeps_what_was_not_run_and_tells_namesakes_apart(project):
     assert stored() == {"b/test_b.py::it": 2}
 
 
+def test_an_error_does_not_replace_a_baselines_measurements(project):
+    source = """
+        import os
+        from verify import Pr, claim
+
+        @claim(precision=0.1)
+        def rare():
+            p = float(os.environ["CHANCE"])
+            return Pr(lambda rng, size: rng.random(size) < p) <= 0.05
+    """
+    project.write("mine.py", source)
+    project.tailcheck("run", "mine.py", "--save-baseline", "b.json", CHANCE="0.01")
+    broken = project.tailcheck("run", "mine.py", "--save-baseline", "b.json")
+    assert (broken.returncode, "met an error: rare" in broken.stdout) == (3, True)
+    worse = project.tailcheck("run", "mine.py", "--baseline", "b.json", CHANCE="0.04")
+    assert (worse.returncode, "1 regression" in worse.stdout) == (1, True)
+
+
 def test_a_baseline_without_origins_serves_after_a_namesake_appears(project):
     project.write("test_a.py", namesake(1))
     project.tailcheck("run", "test_a.py", "--save-baseline=base.json")
