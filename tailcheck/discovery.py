@@ -75,6 +75,19 @@ def in_class(
     return found
 
 
+def checking_tests(module: ModuleType) -> Iterator[str]:
+    """The plain tests that name `check`. They are no claims, so only pytest runs them."""
+    members = dict(vars(module))
+    for name, kind in vars(module).items():
+        if issubclass(type(kind), type) and kind.__module__ == module.__name__:
+            members |= {f"{name}::{key}": value for key, value in vars(kind).items()}
+    for name, value in members.items():
+        if name.rpartition("::")[2].startswith("test") and type(value) is FunctionType:
+            code = getattr(inspect.unwrap(value), "__code__", None)
+            if code and not _unwrapped(value) and "check" in code.co_names:
+                yield name
+
+
 def origin(declaration: Declaration, module: ModuleType, *, as_imported: bool = False) -> str:
     """`file::Class::id`, which does not depend on what else is in the run."""
     claim, owner = declaration.claim, declaration.owner

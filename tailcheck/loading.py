@@ -15,6 +15,7 @@ from tailcheck import discovery, marks, names
 from verify import Claim, UsageError, claim
 from verify.errors import describe
 from verify.language.claim import placed, stand_in
+from verify.report.strings import counted
 from verify.results import SKIPPED
 from verify.running.trouble import skip_of
 
@@ -51,6 +52,17 @@ def load_claims(targets: Sequence[str]) -> list[Claim]:
     from claims.paper.contents import in_order
 
     return in_order(claims)
+
+
+def left_to_pytest(targets: Sequence[str]) -> list[str]:
+    """A note on the targets' test functions that call `check`, if they have any."""
+    tests: set[str] = set()
+    for source in (source for target in targets for source in _sources(target)):
+        with contextlib.suppress(_Skipped):
+            tests |= {f"{source}::{name}" for name in discovery.checking_tests(_import(source))}
+    if not tests:
+        return []
+    return [f"Not run: {counted(len(tests), 'test')} with `check`, as {min(tests)}. Use pytest."]
 
 
 def _claims(source: str) -> Iterator[tuple[tuple[object, ...], Claim, str]]:

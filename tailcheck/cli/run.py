@@ -23,11 +23,12 @@ def run(
     """Check claims, and write report.html and results.json."""
     from tailcheck.cli.session import run_claims
     from tailcheck.feeding import checked_on
-    from tailcheck.loading import load_claims
+    from tailcheck.loading import left_to_pytest, load_claims
 
     settings = flags.settings(profile=profile)
     targets = targets or []
     claims, title = load_claims(targets), ", ".join(targets)
+    unrun = [] if keyword or case else left_to_pytest(targets)
     if not targets:
         from claims.paper.contents import TITLE, in_order_on_data
 
@@ -43,5 +44,5 @@ def run(
         stored_input=stored_input,
         counts=counts,
         title=title,
-        notes=checked_on(counts) if counts else (),
+        notes=[*unrun, *(checked_on(counts) if counts else ())],
     )

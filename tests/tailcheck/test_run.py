@@ -169,3 +169,19 @@ def test_rows_that_the_reader_left_out_are_reported(project, command):
     project.write("c.csv", "key,count\na,3\nb,4\nc,5\nTotal,12\n")
     done = project.run(*command)
     assert (done.returncode, "total" in done.stdout.lower()) == (0, True), done.stdout
+
+
+def test_plain_tests_that_call_check_are_not_left_out_in_silence(project):
+    source = """
+        from verify import check, claim
+
+        @claim
+        def test_a_claim(): return True
+        def test_broken(): assert check(False)
+        def test_unrelated(): assert 1 + 1 == 2
+        class TestMore:
+            def test_method(self): assert check(False)
+    """
+    project.write("test_mine.py", source)
+    assert "Not run: 2 tests with `check`" in project.tailcheck("run", "test_mine.py").stdout
+    assert "Not run: 2 tests with `check`" in project.results()["notes"][0]
