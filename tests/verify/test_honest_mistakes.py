@@ -5,6 +5,7 @@ import random
 import warnings
 from decimal import Decimal
 from fractions import Fraction
+from http import HTTPStatus
 
 import numpy as np
 import pandas as pd
@@ -233,3 +234,30 @@ def test_statements_that_are_put_to_use_are_not_warned_of():
         warnings.simplefilter("error")
         assert check(outer)
         assert check(inner.control("same"))
+
+
+def _reads(outcomes, asks):
+    drawn = Variable(one_at_a_time(lambda rng: outcomes[int(rng.random() < 0.3)]))
+    return Pr(drawn.map(asks)) <= 0.05
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        _reads([HTTPStatus.OK, HTTPStatus.GONE], lambda xs: [x is HTTPStatus.GONE for x in xs]),
+        _reads([True, False], lambda xs: [x is False for x in xs]),
+        _reads([200, 502], lambda xs: [isinstance(x, int) and x >= 500 for x in xs]),
+        _reads([(1, 200), (1, 502)], lambda xs: [type(x) is int for _, x in xs]),
+    ],
+)
+def test_a_map_that_asks_what_object_a_plain_value_is_gets_a_warning(statement):
+    with pytest.warns(UserWarning, match="its answer never changed"):
+        check(statement)
+
+
+@pytest.mark.filterwarnings("error")
+def test_asking_that_of_objects_or_with_an_answer_that_varies_gets_none():
+    assert check(_reads([int, float], lambda xs: [x is str for x in xs]))
+    assert check(_reads([1, 2], lambda xs: [x is None for x in xs]))
+    varied = Variable(coin(0.02)).map(lambda xs: xs if isinstance(xs, np.ndarray) else None)
+    assert check(Pr(varied) <= 0.05)

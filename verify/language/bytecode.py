@@ -4,6 +4,7 @@ import dis
 import sys
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from types import CodeType, FrameType, FunctionType
 from typing import NamedTuple
 
@@ -49,6 +50,14 @@ def names(code: CodeType) -> Names:
         frozenset(arguments("STORE_DEREF", "STORE_GLOBAL", "STORE_ATTR")),
         any(step.opname == "STORE_SUBSCR" for step in steps),
     )
+
+
+@lru_cache(maxsize=4096)
+def asks_what_object(code: CodeType) -> bool:
+    """Whether it tests a value's type, or by `is` whether it is anything but None."""
+    pairs = (pair for each in _nested(code) for pair in pairwise(dis.get_instructions(each)))
+    compares = any(now.opname == "IS_OP" and last.argval is not None for last, now in pairs)
+    return compares or not {"isinstance", "type"}.isdisjoint(names(code).globals)
 
 
 def loop_around(function: FunctionType) -> Loop | None:

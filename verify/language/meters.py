@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from verify.errors import UsageError, describe
 from verify.language.batches import as_batch, narrowed
-from verify.language.bytecode import names
+from verify.language.bytecode import asks_what_object, names
 from verify.language.closures import Capture, captures
 from verify.statistics.gauges import Gauge
 
@@ -104,6 +104,11 @@ class Chain:
     @property
     def identity(self) -> tuple[int, ...]:
         return (id(self.root), *map(id, self.steps))
+
+    @property
+    def asks_what_object(self) -> bool:
+        codes = (step.__code__ for step in self.steps if isinstance(step, FunctionType))
+        return any(map(asks_what_object, codes))
 
     def then(self, step: Transform) -> "Chain":
         return Chain(self.root, (*self.steps, step), (*self.captures, *captures(step)))

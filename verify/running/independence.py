@@ -5,7 +5,7 @@ until the suspicion fades or is proved, so the check has no probes and no budget
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from verify.running.drawing import Call, Drawer, Drawn
 from verify.running.schedule import Batch, Budget
 from verify.statistics.clustering import KEPT_DRAWS, Clustering, Evidence
 from verify.statistics.repeats import Repeats
-from verify.statistics.traits import MAX_TRAITS, WHOLE
+from verify.statistics.traits import MAX_TRAITS, WHOLE, are_of_objects
 
 SHARE = 1 / 64
 """The part of a case's error rate that pays for accusing a sound sampler."""
@@ -55,6 +55,10 @@ IGNORED_RNG = (
 HID_NAN = (
     "Some draws were NaN, and a `map` made them false, as any comparison does. Say what they "
     "count as, for example `np.isnan(error) | (error > limit)`."
+)
+NOT_THE_OBJECT = (
+    "A `map` uses `is` or asks for a type, and its answer never changed. A batch holds NumPy's "
+    "numbers, bools and strings, not Python's or an enum's. Compare with `==`, or ask in the trial."
 )
 
 
@@ -193,11 +197,13 @@ class Inspector:
         found = filter(None, doubts)
         return max(found, key=lambda doubt: (bool(doubt.sources), doubt.is_grave), default=None)
 
-    def warning(self, record: Record, meters: Iterable[Meter]) -> str:
+    def warning(self, record: Record, meters: Sequence[Meter]) -> str:
         """What could not be told from a sound sampler, but is seldom meant."""
         used = {id(source) for meter in meters for source in meter.sources}
         if any(id(self._drawer.sources[number]) in used for number in record.hid_nan):
             return HID_NAN
+        if any(self._asks_in_vain(record, meter) for meter in meters):
+            return NOT_THE_OBJECT
         for number, habits in record.habits.items():
             source = self._drawer.sources[number]
             if id(source) in used and not isinstance(source, External):
@@ -206,6 +212,16 @@ class Inspector:
                 if habits.outside:
                     return IGNORED_RNG
         return ""
+
+    def _asks_in_vain(self, record: Record, meter: Meter) -> bool:
+        """Whether a map that asks what object a plain value is has always given one answer."""
+        for chain, view in zip(meter.chains, self._drawer.seen_by[meter], strict=False):
+            if chain.asks_what_object and (answers := record.repeats.get(view)):
+                (source,) = self._drawer.views[view].sources
+                is_constant = not any(each.varied or each.cleared for each in answers.values())
+                if is_constant and not are_of_objects(record.repeats.get(source, ())):
+                    return True
+        return False
 
     def _unexplained(self, record: Record, source: int) -> Repeats | None:
         """The watch on a source that ignores the engine's generators and may have a fixed seed."""

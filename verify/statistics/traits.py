@@ -7,6 +7,7 @@ it. Otherwise the trait itself would differ from call to call.
 import enum
 import numbers
 import zlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,11 @@ def traits(values: NDArray[Any]) -> dict[str, NDArray[Any]]:
     if width > 1:
         found[f"pair {form}"] = columns[:, :2].copy()
     return found
+
+
+def are_of_objects(names: Iterable[str]) -> bool:
+    """Whether traits with these names came from a batch of Python objects."""
+    return any(name.startswith(f"{WHOLE} O") for name in names)
 
 
 def _columns(values: NDArray[Any]) -> NDArray[np.float64]:
