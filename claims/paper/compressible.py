@@ -42,7 +42,8 @@ def _recovers(x: ArrayLike, design: Design, k: int, *, power: int, d: int = 1) -
 
 
 _DECAY_GROUND = searched(
-    "all of those signals.", hardest="a long power law with exponent 0.66, which allows 0.215"
+    "exponents from 0.66 to 3, rates from 0.04 to 1, and sigma from 2 to 3.",
+    hardest="a long power law with exponent 0.66, which allows 0.215",
 )
 _DECAYING = [
     PowerLaw(100_000),

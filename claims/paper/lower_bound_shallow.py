@@ -13,7 +13,7 @@ from sketch.theorems.floors import least_miss_chance
 from verify import Exact, Mean, Quantity, Statement, assume, budget, claim
 
 _GROUND = searched(
-    "every t and number of measurements that it covers, one by one.",
+    "every t up to 64, with every number of measurements from 4t to 4,096.",
     hardest="t = 1 with 4 measurements, which needs 3.41",
 )
 _CASES = [

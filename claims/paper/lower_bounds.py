@@ -45,7 +45,8 @@ def _misses(design: Design, t: int, scheme: Scheme) -> Quantity:
 
 
 _BOUND_GROUND = searched(
-    "all of those sizes, under each of the measurements and decoders that are named.",
+    "t up to 5 and k up to 2 under each measurement and decoder, and t up to 8 and k up to 4 "
+    "under Count-Sketch's median.",
     hardest="the identity beside a Hadamard matrix, with k = 2, t = 5 and R = 16",
 )
 _BOUND_CASES = [

@@ -64,7 +64,7 @@ def point_error_flat(x: Flat, design: Design, c: float) -> dict[str, Statement]:
 
 
 _POWER_LAW_GROUND = searched(
-    "every such vector, with any rows and 2 to 4,000 columns.",
+    "every length and largest count up to 2,000, with any rows and 2 to 4,000 columns.",
     hardest="(3, 2, 1, 1) in two columns, which allows 0.01236",
 )
 _POWER_LAW_CASES = _cases(

@@ -53,7 +53,9 @@ def _cases(*inputs: tuple[ArrayLike, int, int, Which], **rest: float) -> list[di
     ]
 
 
-_WEAK_GROUND = searched(f"those k and t, {_DOMAIN}", hardest="k = 2 with 3 rows, on a power law")
+_WEAK_GROUND = searched(
+    f"k up to 64, t from 1/4 to 1, {_DOMAIN}", hardest="k = 2 with 3 rows, on a power law"
+)
 _WEAK_CASES = [
     *_cases(
         (Spikes(1000, 64), 25, 256, "smallest"),
@@ -101,7 +103,8 @@ def set_error_weak(x: ArrayLike, design: Design, chosen: Which, t: float, c: flo
 
 
 _MEDIAN_GROUND = searched(
-    "those k and d, up to 31 rows, and signals, spikes and short lists of up to 3,000 counts.",
+    "k up to 16, d of 1 or 2, up to 31 rows, and signals, spikes and short lists of up to "
+    "3,000 counts.",
     hardest="3 spikes over 479 ones, in 15 rows and 18 columns",
 )
 _MEDIAN_CASES = [
@@ -156,7 +159,7 @@ def _on_data(counts: Any) -> list[dict[str, Any]]:
 
 
 _SET_GROUND = searched(
-    f"those k and d, sets of any size, {_DOMAIN}",
+    f"k up to 64 (16 at d = 2), sets of any size, {_DOMAIN}",
     hardest="6 spikes over 300 ones, in 301 rows and 36 columns, which need a = 1.4",
 )
 _SET_CASES = [
