@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from tests.verify.samplers import coin
+from tests.verify.samplers import coin, uniform
 from verify import (
     Mean,
     Pr,
@@ -23,10 +23,6 @@ from verify import (
 )
 from verify.running import lulls, stretches
 from verify.running.trial import Trial
-
-
-def uniform(rng, size):
-    return rng.random(size)
 
 
 def reusing_a_buffer():
