@@ -36,7 +36,8 @@ def uniform_integers(rng: np.random.Generator, bound: int, shape: tuple[int, ...
     """Exactly uniform draws below `bound`, of a type that also holds twice the bound."""
     size = math.prod(shape)
     if bound > 2**_DRAW_BITS or bound == 1 or size < 2**12:
-        return rng.integers(bound, size=shape, dtype=np.uint16 if bound < 2**15 else np.int64)
+        dtype = np.uint16 if bound < 2**15 else np.int64
+        return rng.integers(bound, size=size, dtype=dtype).reshape(shape)  # a flat size is quicker
     # Four draws from each 64-bit word. Those in the last, partial bucket are drawn again.
     draws = _random_words(rng, 16 * size).view(np.uint16)[:size]
     draws //= np.uint16(2**16 // bound)

@@ -220,6 +220,17 @@ def test_the_evidence_has_mean_at_most_one_over_all_orders(values, room, monkeyp
     assert 0 < np.mean(ratios) <= share_of_the_third_look
 
 
+def test_a_field_of_records_that_a_call_shares_is_seen():
+    def records(rng, size):
+        drawn = np.zeros(size, [("shared", float), ("own", float, (2,))])
+        drawn["shared"], drawn["own"] = rng.random(), rng.random((size, 2))
+        return drawn
+
+    found = [traits(records(np.random.default_rng(seed), 50)) for seed in (0, 1)]
+    assert found[0].keys() == found[1].keys()
+    assert sorted(len(np.unique(values)) for values in found[0].values())[0] == 1
+
+
 def test_the_chance_under_clustering_is_a_probability():
     sizes = np.array([2, 3, 6])
     total = sum(

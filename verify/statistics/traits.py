@@ -25,6 +25,10 @@ _MULTIPLIERS = np.random.SeedSequence(0).generate_state(_HASHED_COLUMNS, np.uint
 
 def traits(values: NDArray[Any]) -> dict[str, NDArray[Any]]:
     """New arrays, by name, each with a number or a pair of numbers for every draw."""
+    if values.dtype.names and values.ndim == 1:
+        fields = [values[name] for name in values.dtype.names]
+        if all(field.dtype.kind in "biuf" for field in fields):
+            values = np.column_stack([field.reshape(len(field), field[0].size) for field in fields])
     if values.ndim == 1:
         kind = values.dtype.kind
         if kind == "b":
