@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 from hypothesis import strategies as st
+from numpy.typing import NDArray
 
 from claims.paper._citing import cited, proved
 from sketch import CountSketch, Design
@@ -237,15 +238,22 @@ def median_keeps_domination_as_printed(pairs: Pairs) -> bool:
     return _median_is_dominated(pairs)
 
 
-def _plain_is_likelier_in_ball(design: Design, x: Signal, k: int, size: int) -> Statement:
-    """The set is the ball of radius mu / 2 in the first `size` coordinates."""
+def _coupled_and_alone(design: Design, x: Signal, k: int) -> tuple[Variable, Variable]:
+    """Records of the coupled sketches' errors, and the errors of a plain one that runs alone."""
     noise = TailNoise(x, k, design.columns)
+    return (
+        Variable(lambda rng, n: Coupling(noise).sketches(design.rows, rng, n).packed()),
+        Variable(lambda rng, n: design.errors(x, range(k), rng=rng, trials=n) / noise.mu),
+    )
+
+
+def _plain_is_likelier_in_ball(coupled: Variable, plain: Variable, size: int) -> Statement:
+    """The set is the ball of radius mu / 2 in the first `size` coordinates."""
 
     def chance(errors: Variable) -> Pr:
         return Pr(errors.map(lambda error: np.linalg.norm(error[:, :size], axis=1) < 0.5))
 
-    plain = Variable(lambda rng, n: design.errors(x, range(k), rng=rng, trials=n) / noise.mu)
-    tim = Variable(lambda rng, n: Coupling(noise).sketches(design.rows, rng, n).tim)
+    tim = coupled.map(lambda errors: errors["tim"])
     return (chance(plain) - chance(tim)).named("Pr[plain in A] - Pr[TIM in A]") >= 0
 
 
@@ -270,16 +278,16 @@ def tim_is_worse(design: Design, x: Signal, k: int) -> dict[str, Statement]:
     the top k, TIM's error has reached M or is at least the plain one. The inequality itself is
     also checked for an interval and a disc, against a Count-Sketch that is run on its own.
     """
-    coupling = Coupling(TailNoise(x, k, design.columns))
+    coupled, alone = _coupled_and_alone(design, x, k)
 
-    def dominated(rng: np.random.Generator, size: int) -> Floats:
-        plain, tim, *_ = coupling.sketches(design.rows, rng, size)
-        return np.asarray(((abs(plain) <= abs(tim)) | (abs(tim) >= 1)).all(axis=1))
+    def dominated(errors: NDArray[np.void]) -> Floats:
+        plain, tim = abs(errors["plain"]), abs(errors["tim"])
+        return np.asarray(((plain <= tim) | (tim >= 1)).all(axis=1))
 
     return {
-        "path by path": Always(dominated, trials=1500),
-        "interval": _plain_is_likelier_in_ball(design, x, k, 1),
-        "disc": _plain_is_likelier_in_ball(design, x, k, 2),
+        "path by path": Always(coupled.map(dominated), trials=1500),
+        "interval": _plain_is_likelier_in_ball(coupled, alone, 1),
+        "disc": _plain_is_likelier_in_ball(coupled, alone, 2),
     }
 
 
@@ -298,4 +306,4 @@ def tim_is_worse_as_printed(design: Design, x: Signal, k: int) -> Statement:
     the likelier to lie within M/2 of zero. With the lower of the two, or an odd number of rows,
     the lemma is right, and that is all that Proposition 5.1 needs.
     """
-    return _plain_is_likelier_in_ball(design, x, k, 1)
+    return _plain_is_likelier_in_ball(*_coupled_and_alone(design, x, k), 1)
