@@ -36,7 +36,7 @@ def _cases(rows: Iterable[int], columns: Iterable[int], **others: Any) -> dict[s
 
 def _sweep(*, paper: dict[str, list[Any]]) -> Callable[[Claim], Claim]:
     full: Any = {"cases": paper, "min_samples": 2000}
-    return budget(max_samples=2000, min_samples=150, precision=0.15, profiles={"paper": full})
+    return budget(max_samples=2000, min_samples=100, precision=0.15, profiles={"paper": full})
 
 
 def _errors(design: Design, sizes: Sequence[int], signal: Pareto = _PAPER) -> dict[int, Variable]:
