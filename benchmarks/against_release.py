@@ -1,15 +1,15 @@
 """This tree against release e7ef475, in one run: python benchmarks/against_release.py [ROUNDS]
 
-A round takes about three minutes. Run it in a clone, on an idle machine.
+A round takes about two minutes. Run it in a clone, on an idle machine.
 """
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import mean, median
@@ -52,24 +52,22 @@ class Run(NamedTuple):
 
 def run(tree: Path, *arguments: str) -> Run:
     """Run Python in an empty folder, with the packages of `tree`. It must succeed."""
-
-    def cpu() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
     with tempfile.TemporaryDirectory() as folder:
-        before, start = cpu(), time.perf_counter()
-        done = subprocess.run(
+        start = time.perf_counter()
+        with subprocess.Popen(
             [sys.executable, *arguments],
             cwd=folder,
             env=os.environ | {"PYTHONPATH": str(tree)},
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             text=True,
-        )
+        ) as process:
+            output = process.stdout.read() if process.stdout else ""
+            _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - start
-    if done.returncode:
-        sys.exit(f"{' '.join(arguments)} failed under {tree}:\n{done.stdout}{done.stderr}")
-    return Run(cpu() - before, wall, done.stdout)
+    if status:
+        sys.exit(f"{' '.join(arguments)} failed under {tree}:\n{output}")
+    return Run(usage.ru_utime + usage.ru_stime, wall, output)
 
 
 @contextmanager
@@ -90,18 +88,22 @@ def prepare(tree: Path) -> None:
             sys.exit(f"{name} comes from {found}, and should come from {tree}.")
 
 
-def compare(name: str, release: Path, *arguments: str, rounds: int) -> None:
+def compare(name: str, release: Path, *arguments: str, rounds: int, at_once: int) -> None:
     """Print the median times of a command under both trees, which take turns to go first."""
     runs: dict[Path, list[Run]] = {release: [], HERE: []}
-    for turn in range(rounds):
-        for tree in (HERE, release) if turn % 2 else (release, HERE):
-            runs[tree].append(run(tree, *arguments))
+    with ThreadPoolExecutor(at_once) as threads:
+        for turn in range(rounds):
+            trees = (HERE, release) if turn % 2 else (release, HERE)
+            for tree, done in zip(
+                trees, threads.map(lambda tree: run(tree, *arguments), trees), strict=True
+            ):
+                runs[tree].append(done)
     for clock in ("cpu", "wall"):
         old, new = ([getattr(each, clock) for each in runs[tree]] for tree in (release, HERE))
-        ratio = median(ours / theirs for ours, theirs in zip(new, old, strict=True))
+        ratios = [ours / theirs for ours, theirs in zip(new, old, strict=True)]
         print(
             f"{name}, {clock:4}  release {median(old):5.1f} s  now {median(new):5.1f} s  "
-            f"ratio {ratio:.2f}",
+            f"ratio {median(ratios):.2f}, from {min(ratios):.2f} to {max(ratios):.2f}",
             flush=True,
         )
 
@@ -141,9 +143,10 @@ def main(rounds: int = 1) -> None:
         for tree in (release, HERE):
             prepare(tree)
         compare_checks(release, rounds)
-        for jobs in ("1", "2"):
-            command = ("-m", "tailcheck", "run", "-j", jobs)
-            compare(f"the paper's suite, -j {jobs}", release, *command, rounds=rounds)
+        # On one core each, the trees run side by side, and so meet the same drift in speed.
+        for jobs, at_once in (("1", 2), ("2", 1)):
+            name, command = f"the paper's suite, -j {jobs}", ("-m", "tailcheck", "run", "-j", jobs)
+            compare(name, release, *command, rounds=rounds, at_once=at_once)
 
 
 if __name__ == "__main__":
