@@ -65,7 +65,8 @@ class Derived(Measure):
 
     def read_at(self, look: Look, error_rates: Sequence[float]) -> list[Reading]:
         shares = [rate / max(self._sampled, 1) for rate in error_rates]
-        by_rate = list(zip(*(part.read_at(look, shares) for part in self._parts), strict=True))
+        readings = {part: part.read_at(look, shares) for part in dict.fromkeys(self._parts)}
+        by_rate = list(zip(*map(readings.__getitem__, self._parts), strict=True))
         ends = (((p.low == np.inf) | (p.high == -np.inf)).any() for ps in by_rate for p in ps)
         if len(self._parts) > 1 and any(ends):
             raise UsageError("An infinite quantity was combined with another. Clip its draws.")
