@@ -76,10 +76,10 @@ def look_up(table: NDArray[Any], slots: Integers) -> NDArray[Any]:
     # Slots are in range by construction, and mode="raise" would buffer the output.
     if group <= _FEW_LINES:
         for entry, line, out in zip(entries, lines, found, strict=True):
-            entry.take(line.astype(np.intp, copy=False), out=out, mode="wrap")
+            entry.take(line.astype(np.intp, copy=False), out=out, mode="clip")
     else:
         for part, keys in _end_to_end(lines, group, width):
-            entries[part].take(keys, out=found[part].ravel(), mode="wrap")
+            entries[part].take(keys, out=found[part].ravel(), mode="clip")
     return found.reshape(slots.shape)
 
 

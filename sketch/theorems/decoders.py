@@ -131,4 +131,6 @@ def recover(
     trials, n = vectors.shape
     shape = (trials, design.rows, design.columns, n)
     matrices = MEASUREMENTS[measurements](rng, shape).reshape(trials, -1, n)
+    if scheme == ("coordinates", "linear"):  # the projection keeps what was read, and no more
+        return np.asarray(vectors * np.einsum("tmn->tn", matrices))
     return decode(instance, matrices, np.einsum("tmn,tn->tm", matrices, vectors), decoder)
