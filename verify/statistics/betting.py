@@ -8,6 +8,7 @@ a nonnegative supermartingale, and so is its mixture over f. A mean is the case 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -151,6 +152,9 @@ class Magnitudes:
         )
 
 
+_WORTH_CELLS, _MOST_WAITING = 2048, 16  # draws in one batch; batches
+
+
 @dataclass
 class Margins:
     """A gauge of draws' distances from each finite end of their range, which bound their mean."""
@@ -160,33 +164,42 @@ class Margins:
     trials: float = 0
     mean: float = math.nan
     clipped: float = 0
-    margins: dict[int, Magnitudes] = field(default_factory=dict)  # 1: above low; -1: below high
+    cells: dict[int, Magnitudes] = field(default_factory=dict)  # 1: above low; -1: below high
+    waiting: list[Floats] = field(default_factory=list)  # small batches go into cells together
 
     @classmethod
     def of(cls, draws: Floats, low: float, high: float, clipped: int = 0) -> Self:
-        unit = _unit(low, high)
-        margins = {
-            side: Magnitudes.of((draws - end) / unit)
-            for side, end in ((1, low), (-1, high))
-            if math.isfinite(end)
-        }
-        return cls(low, high, len(draws), float((draws / len(draws)).sum()), clipped, margins)
+        mean = float((draws / len(draws)).sum())
+        batch = cls(low, high, len(draws), mean, clipped, waiting=[draws.copy()])
+        if len(draws) >= _WORTH_CELLS:
+            batch.cells, batch.waiting = batch.margins, []
+        return batch
+
+    @cached_property
+    def margins(self) -> dict[int, Magnitudes]:
+        """The cells, with the waiting draws in them too. Reading must not change later sums."""
+        if not self.waiting:
+            return self.cells
+        draws, unit = np.concatenate(self.waiting), _unit(self.low, self.high)
+        ends = {side: end for side, end in ((1, self.low), (-1, self.high)) if math.isfinite(end)}
+        fresh = {side: Magnitudes.of((draws - end) / unit) for side, end in ends.items()}
+        return _merged(self.cells, fresh)
 
     def absorb(self, batch: "Margins", /) -> None:
         share = batch.trials / (self.trials + batch.trials)
         self.mean = self.mean + share * (batch.mean - self.mean) if self.trials else batch.mean
         self.trials += batch.trials
         self.clipped += batch.clipped
-        self.margins = {
-            side: self.margins[side].merged(fresh) if self.margins else fresh
-            for side, fresh in batch.margins.items()
-        }
+        self.cells, self.waiting = _merged(self.cells, batch.cells), self.waiting + batch.waiting
+        vars(self).pop("margins", None)
+        if len(self.waiting) >= _MOST_WAITING:
+            self.cells, self.waiting = self.margins, []
 
     def projected(self, factor: float, /) -> Self:
-        margins = {
+        cells = {
             side: replace(each, sums=each.sums * factor) for side, each in self.margins.items()
         }
-        return replace(self, trials=self.trials * factor, margins=margins)
+        return replace(self, trials=self.trials * factor, cells=cells, waiting=[])
 
     def interval(self, error_rate: float) -> tuple[float, float, float]:
         """The mean of the draws, and the low and high end for the true one."""
@@ -206,10 +219,14 @@ class Margins:
 
     def could_exclude(self, values: Floats, side: int, error_rate: float) -> NDArray[np.bool_]:
         """Whether the interval could lie above (`side` 1) or below (-1) each value."""
-        if side not in self.margins or not (side * (self.mean - values) >= 0).any():
+        if not (side * (self.mean - values) >= 0).any() or side not in self.margins:
             return side * ((self.low if side > 0 else self.high) - values) >= 0
         gaps = values - self.low if side > 0 else self.high - values
         return self.margins[side].game().refutes(gaps / _unit(self.low, self.high), error_rate)
+
+
+def _merged(old: dict[int, Magnitudes], new: dict[int, Magnitudes]) -> dict[int, Magnitudes]:
+    return old | {side: old[side].merged(each) if old else each for side, each in new.items()}
 
 
 def _unit(low: float, high: float) -> float:
