@@ -69,6 +69,10 @@ class Clustering:
             self.above.extend(above.T.ravel().tolist())
             self.calls_before_cuts, self.kept = len(self.sizes), []
 
+    def __getstate__(self) -> dict[str, Any]:
+        # One array pickles as fast as each of its hundred parts would.
+        return vars(self) | {"kept": [np.concatenate(self.kept)] if self.kept else []}
+
     def evidence(self) -> Evidence:
         calls = len(self.sizes)
         if calls < 2:
