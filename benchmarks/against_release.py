@@ -32,7 +32,7 @@ for line in sys.stdin:
     subjects = eval(line)
     start = time.process_time()
     for seed, subject in subjects.items():
-        check(subject(), seed=seed)
+        assert check(subject(), seed=seed).verdict in ("pass", "fail")
     print((time.process_time() - start) / len(subjects), flush=True)
 """
 
