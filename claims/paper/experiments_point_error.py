@@ -46,9 +46,9 @@ _GAUSSIAN_GROUNDS = {
     name: searched("10,000 entries, 5 to 41 rows and 50 to 400 columns.", hardest=size)
     for name, size in [
         ("least", "16 rows and 273 columns"),
-        ("most", "5 rows and 50 columns"),
+        ("most", "5 rows and 400 columns"),
         ("distance", "6 rows and 400 columns"),
-        ("c", "41 rows and 50 columns"),
+        ("c", "5 rows and 50 columns"),
     ]
 }
 _GAUSSIAN_IN_FULL: Any = {

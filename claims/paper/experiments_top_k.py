@@ -22,7 +22,7 @@ _BAND_GROUNDS = dict.fromkeys(
     _BAND,
     searched(
         "10,000 entries, 13 to 52 rows, 50 to 400 columns and k from 3 to 100.",
-        hardest="k = 3 in 52 rows and 400 columns; from above, k = 12 in 26 and 50",
+        hardest="k = 3 in 26 rows and 400 columns; from above, k = 12 in 26 and 50",
     ),
 )
 _of_ratios = partial(budget, max_samples=12_000, min_samples=800)
@@ -156,7 +156,7 @@ def top_k_error_by_k(
 
 _DOUBLE_GROUND = searched(
     "3,000 entries, 26 to 52 rows, 100 to 400 columns and k up to 8.",
-    hardest="k = 3 in 29 rows and 117 columns",
+    hardest="k = 3 in 26 rows and 100 columns",
 )
 _DOUBLE_IN_FULL: Any = {
     "cases": _cases([26], [100], signal=_PAPER, sizes=[1, 2, 4, 8, 25]),
@@ -193,7 +193,7 @@ def top_k_error_concentrates(
 
 _VARIANCE_GROUND = searched(
     "3,000 entries, 26 to 52 rows, 200 to 400 columns and k from 3 to 25.",
-    hardest="k = 4 in 52 rows and 200 columns; from above, k = 25 in 26 and 201",
+    hardest="k = 6 in 52 rows and 200 columns; from above, k = 25 in 26 and 200",
 )
 _VARIANCE_IN_FULL: Any = {
     "cases": _cases([26], [400], signal=_PAPER, sizes=[3, 6, 12, 25, 50]),
