@@ -3,7 +3,7 @@
 import itertools
 
 import numpy as np
-from scipy import stats
+import scipy  # `stats` loads at first use: each spawned worker imports this file
 
 import sketch
 
@@ -42,10 +42,10 @@ def same_law(first, second):
     _, cells, totals = np.unique(both, axis=0, return_inverse=True, return_counts=True)
     cells = np.where(totals[cells.ravel()] < 20, -1, cells.ravel())
     sample = np.arange(len(both)) < len(first)
-    table = stats.contingency.crosstab(sample, cells).count
+    table = scipy.stats.contingency.crosstab(sample, cells).count
     assert table.shape[1] >= 2, "the outcomes are too scattered to compare"
-    return stats.chi2_contingency(table).pvalue > LEVEL
+    return scipy.stats.chi2_contingency(table).pvalue > LEVEL
 
 
 def has_rate(events, chance):
-    return stats.binomtest(int(events.sum()), events.size, chance).pvalue > LEVEL
+    return scipy.stats.binomtest(int(events.sum()), events.size, chance).pvalue > LEVEL

@@ -235,7 +235,7 @@ THREADED = """
 
     POOL = ThreadPoolExecutor(1)
     POOL.submit(int).result()
-    time.sleep(1.5)  # longer than the timeout
+    time.sleep(float(os.environ.get("IMPORT_SECONDS", 0)))
 
     @claim(cases={"p": [0.01, 0.02]}, timeout=0.5)
     def pooled(p):
@@ -258,7 +258,8 @@ THREADED = """
 
 def test_a_file_with_threads_gets_new_processes_or_says_why_not(project):
     project.write("test_mine.py", THREADED)
-    process = project.start("tailcheck", "run", "test_mine.py", "-k", "pooled", "-j", 2)
+    pooled = "run", "test_mine.py", "-k", "pooled", "-j", 2
+    process = project.start("tailcheck", *pooled, IMPORT_SECONDS="1.5")  # longer than the timeout
     assert project.finish(process).returncode == 0
     assert str(process.pid) not in (project.folder / "pids").read_text().split()
     done = project.pytest()

@@ -184,15 +184,15 @@ def test_a_looks_number_depends_on_the_draws_so_far_and_not_on_their_values(opti
             seen.append((progress.samples, progress.looks))
         look(self, progress, labels)
 
-    def numbers(chance):
+    def numbers(chance, **limit):
         seen.clear()
-        check(claim(lambda n=0: Pr(coin(chance)) <= 0.05, id="same", **options))
+        check(claim(lambda n=0: Pr(coin(chance)) <= 0.05, id="same", **options), **limit)
         return set(seen)
 
     monkeypatch.setattr(Trial, "_look", noted)
     with_lulls = numbers(0.03) | numbers(0.08)
     monkeypatch.setattr(lulls, "_LULLS", ())
-    assert with_lulls < numbers(0.05)
+    assert with_lulls < numbers(0.05, max_samples=2 * max(with_lulls)[0])
 
 
 def test_a_loose_interval_that_is_infinite_accuses_nobody():
