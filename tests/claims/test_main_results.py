@@ -143,6 +143,7 @@ def unaided(name, c):
     return _CLAIMS[name].replace(cases=None, constants={"c": c})
 
 
+@pytest.mark.slow
 def test_the_search_alone_finds_an_input_nearly_as_hard_as_the_hardest():
     assert refutations(unaided("point_error_deep_tail", 0.006), seeds=6) >= 5
 

@@ -5,23 +5,22 @@ import re
 
 import pytest
 
-from tests.conftest import Project
 from tests.tailcheck import habits
 
 EVERYTHING = ("--cov=service", "--cov-report=json", "--reruns=1", "--timeout=300", "-ra")
 
 
-@pytest.fixture(scope="module")
-def habitual(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("habits"))
+@pytest.fixture
+def habitual(project):
     project.fresh = True  # coverage, and every plugin, from the interpreter's start
     habits.write(project)
     return project
 
 
-def test_all_habits_at_once_give_the_right_verdicts_serially_and_under_xdist(habitual):
+@pytest.mark.parametrize("pools", [[2], pytest.param([0, 2], marks=pytest.mark.slow)], ids=str)
+def test_all_habits_at_once_give_the_right_verdicts_serially_and_under_xdist(habitual, pools):
     runs = []
-    for workers in (0, 2):
+    for workers in pools:
         done = habitual.pytest("-n", workers, *EVERYTHING, "--thorough", PYTEST_ADDOPTS="")
         assert "--randomly-seed" in done.stdout
         verdicts = habitual.verdicts()
@@ -36,7 +35,7 @@ def test_all_habits_at_once_give_the_right_verdicts_serially_and_under_xdist(hab
         covered = json.loads((habitual.folder / "coverage.json").read_text())
         assert covered["files"]["src/service/model.py"]["missing_lines"] == []
         runs.append(habitual.claims())
-    assert runs[0] == runs[1]
+    assert all(each == runs[0] for each in runs[1:])
 
     habitual.fresh = False
     failed = runs[0]["below[fail]"]

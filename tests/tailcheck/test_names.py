@@ -25,6 +25,7 @@ def write(project, folder, package):
     project.write("counts.csv", "key,count\na,3\nb,4\n")
 
 
+@pytest.mark.slow
 def test_their_editable_install_comes_after_ours_on_the_path_and_still_works(project):
     write(project, "src", package=True)
     path = {"PYTHONPATH": os.pathsep.join([str(HOME), str(project.folder / "src")])}

@@ -12,9 +12,17 @@ import pytest
 
 from tests.verify.samplers import coin, normal
 from verify import Mean, Pr, Quantile, check, claim
-from verify.running import tasks, workers
+from verify.running import shipping, tasks, workers
 from verify.running.plan import plan
 from verify.running.runner import Execution, run
+
+
+@pytest.fixture(autouse=True)
+def _as_if_run_alone(monkeypatch):
+    """A spawned worker imports every local module, and the other tests' helpers take seconds."""
+    own = {__name__, coin.__module__}
+    files = {name: file for name, file in shipping.local_files().items() if name in own}
+    monkeypatch.setattr(shipping, "local_files", lambda: files)
 
 
 @claim(cases={"p": [0.01, 0.04]})

@@ -15,12 +15,16 @@ def ready(name, **options):
 
 
 @pytest.mark.parametrize(
-    "name", ["hazy", pytest.param("pyprobables-shake", marks=pytest.mark.slow)]
+    ("name", "step"),
+    [
+        ("hazy", 3),
+        *(pytest.param(name, 1, marks=pytest.mark.slow) for name in ("hazy", "pyprobables-shake")),
+    ],
 )
-def test_sound_libraries_pass(name):
+def test_sound_libraries_pass(name, step):
     claims = ready(name)
     assert "merging_keeps_counts" in claims
-    assert not not_green(claims.values())
+    assert not not_green(each.replace(cases=each.cases[::step]) for each in claims.values())
 
 
 @pytest.mark.parametrize(

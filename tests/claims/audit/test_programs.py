@@ -72,6 +72,7 @@ def test_the_javascript_example_passes():
 
 
 @needs_node
+@pytest.mark.slow
 def test_a_fault_in_javascript_is_caught_at_a_size(project):
     project.write("shared.js", EXAMPLE.read_text().replace("6 * row, 6", "0, 6"))
     project.write("hits.csv", "".join(f"/ü{rank},{9000 // rank}\n" for rank in range(1, 501)))
