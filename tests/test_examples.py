@@ -27,6 +27,7 @@ VERDICTS = {
 }
 FROM_THE_EXAMPLES_EXTRA = {
     "binomial_intervals.py": "statsmodels",
+    "mcmc_kernel.py": "emcee",
     "random_projection.py": "sklearn",
 }
 

@@ -10,7 +10,7 @@ import pytest
 from tests.conftest import Project
 from tests.tailcheck.test_interruption import wait_until
 
-distributed = pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed", reason="needs the `test-all` extra")
 
 LONG = """
     import os, pathlib, time
