@@ -126,6 +126,9 @@ class Names:
                     yield owner, each
 
         name = ", ".join(told(self._settings[title]))
+        only_numbered = _REPEAT.fullmatch(f" {name}") if name else f"{title} (#2)" in self._settings
+        if only_numbered:  # as two lambdas are, and a bare number names nothing
+            return title
         return name or (title if len(self._settings) > 1 and title not in self._usual else "")
 
 
