@@ -7,7 +7,7 @@ import pkgutil
 import re
 import sys
 import unittest
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 
@@ -27,15 +27,20 @@ class _Skipped(UsageError):
 
 
 def load_claims(targets: Sequence[str]) -> list[Claim]:
-    """The claims of each file, folder or module; by default, the paper's.
+    return load(targets)[0]
 
-    One that is skipped, or that only pytest can run, is there as a stand-in that says so.
+
+def load(targets: Sequence[str]) -> tuple[list[Claim], dict[str, ModuleType]]:
+    """The claims of each file, folder or module, by default the paper's; and what was imported.
+
+    A claim that is skipped, or that only pytest can run, is there as a stand-in that says so.
     """
     found: dict[tuple[object, ...], tuple[Claim, str]] = {}
+    modules: dict[str, ModuleType] = {}
     for target in targets or [PAPER]:
         if not targets or (target.startswith(PAPER) and not names.users("claims")):
             names.use(ours=True)
-        declared = [each for source in _sources(target) for each in _claims(source)]
+        declared = [each for source in _sources(target) for each in _claims(source, modules)]
         if not declared:
             raise UsageError(f"{target} declares no claims. Decorate a function with @claim.")
         for key, runnable, origin in declared:
@@ -48,27 +53,30 @@ def load_claims(targets: Sequence[str]) -> list[Claim]:
         placed(each, *place) for (each, _), *place in zip(found.values(), ids, origins, strict=True)
     ]
     if targets:
-        return claims
+        return claims, modules
     from claims.paper.contents import in_order
 
-    return in_order(claims)
+    return in_order(claims), modules
 
 
-def left_to_pytest(targets: Sequence[str]) -> list[str]:
-    """A note on the targets' test functions that call `check`, if they have any."""
-    tests: set[str] = set()
-    for source in (source for target in targets for source in _sources(target)):
-        with contextlib.suppress(_Skipped):
-            tests |= {f"{source}::{name}" for name in discovery.checking_tests(_import(source))}
+def left_to_pytest(modules: Mapping[str, ModuleType]) -> list[str]:
+    """A note on their test functions that call `check`, if they have any."""
+    tests = [
+        f"{source}::{name}"
+        for source, module in modules.items()
+        for name in discovery.checking_tests(module)
+    ]
     if not tests:
         return []
     return [f"Not run: {counted(len(tests), 'test')} with `check`, as {min(tests)}. Use pytest."]
 
 
-def _claims(source: str) -> Iterator[tuple[tuple[object, ...], Claim, str]]:
+def _claims(
+    source: str, modules: dict[str, ModuleType]
+) -> Iterator[tuple[tuple[object, ...], Claim, str]]:
     """Each claim with what tells it from others, as it can run here, and with its origin."""
     try:
-        module = _import(source)
+        module = modules[source] = _import(source)
     except _Skipped as skip:
         name = re.sub(r"\W", "_", Path(source).stem if source.endswith(".py") else source)
         whole = stand_in(claim(lambda: None, id=name), unittest.SkipTest(str(skip)))

@@ -23,12 +23,12 @@ def run(
     """Check claims, and write report.html and results.json."""
     from tailcheck.cli.session import run_claims
     from tailcheck.feeding import checked_on
-    from tailcheck.loading import left_to_pytest, load_claims
+    from tailcheck.loading import left_to_pytest, load
 
     settings = flags.settings(profile=profile)
     targets = targets or []
-    claims, title = load_claims(targets), ", ".join(targets)
-    unrun = [] if keyword or case else left_to_pytest(targets)
+    (claims, modules), title = load(targets), ", ".join(targets)
+    unrun = [] if keyword or case else left_to_pytest(modules)
     if not targets:
         from claims.paper.contents import TITLE, in_order_on_data
 

@@ -185,3 +185,10 @@ def test_plain_tests_that_call_check_are_not_left_out_in_silence(project):
     project.write("test_mine.py", source)
     assert "Not run: 2 tests with `check`" in project.tailcheck("run", "test_mine.py").stdout
     assert "Not run: 2 tests with `check`" in project.results()["notes"][0]
+
+
+def test_a_file_that_skips_itself_is_run_once(project):
+    skipping = "import pytest, verify\nprint('at the top')\npytest.importorskip('no_such_library')"
+    project.write("test_a.py", skipping)
+    project.write("test_b.py", "from verify import claim\n@claim\ndef it(): return True")
+    assert project.tailcheck("run", ".").stdout.count("at the top") == 1
