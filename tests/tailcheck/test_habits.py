@@ -17,10 +17,9 @@ def habitual(project):
     return project
 
 
-@pytest.mark.parametrize("pools", [[2], pytest.param([0, 2], marks=pytest.mark.slow)], ids=str)
-def test_all_habits_at_once_give_the_right_verdicts_serially_and_under_xdist(habitual, pools):
+def test_all_habits_at_once_give_the_right_verdicts_serially_and_under_xdist(habitual):
     runs = []
-    for workers in pools:
+    for workers in (0, 2):
         done = habitual.pytest("-n", workers, *EVERYTHING, "--thorough", PYTEST_ADDOPTS="")
         assert "--randomly-seed" in done.stdout
         verdicts = habitual.verdicts()
@@ -35,7 +34,7 @@ def test_all_habits_at_once_give_the_right_verdicts_serially_and_under_xdist(hab
         covered = json.loads((habitual.folder / "coverage.json").read_text())
         assert covered["files"]["src/service/model.py"]["missing_lines"] == []
         runs.append(habitual.claims())
-    assert all(each == runs[0] for each in runs[1:])
+    assert runs[0] == runs[1]
 
     habitual.fresh = False
     failed = runs[0]["below[fail]"]
