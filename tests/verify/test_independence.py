@@ -220,6 +220,16 @@ def test_the_evidence_has_mean_at_most_one_over_all_orders(values, room, monkeyp
     assert 0 < np.mean(ratios) <= share_of_the_third_look
 
 
+@pytest.mark.parametrize("chance", [0.0, 0.01, 0.5, 0.99, 1.0])
+def test_bools_give_the_evidence_that_their_zeros_and_ones_give(chance):
+    rng, bools, numbers = np.random.default_rng(0), Clustering(), Clustering()
+    for size in range(2, 40):
+        call = rng.random(size) < chance
+        bools.absorb(call, [size])
+        numbers.absorb(call.astype(float), [size])
+    assert bools.evidence() == numbers.evidence()
+
+
 def test_a_field_of_records_that_a_call_shares_is_seen():
     def records(rng, size):
         drawn = np.zeros(size, [("shared", float), ("own", float, (2,))])

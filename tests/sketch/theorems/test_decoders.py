@@ -74,3 +74,13 @@ def test_better_informed_decoders_err_less():
         for name in ("median", "linear", "posterior mean")
     )
     assert posterior < linear / 2 < median / 4
+
+
+@pytest.mark.parametrize("design", [CountSketch(2, 2), CountSketch(4, 2)], ids=str)
+def test_reading_coordinates_gives_what_the_linear_decoder_would(design):
+    x = drawn(INSTANCE, 50, np.random.default_rng(4))
+    shape = (50, design.rows, design.columns, INSTANCE.n)
+    matrices = MEASUREMENTS["coordinates"](np.random.default_rng(5), shape)
+    decoded = decode(INSTANCE, matrices, np.einsum("tmn,tn->tm", matrices, x), "linear")
+    found = recover(INSTANCE, x, design, ("coordinates", "linear"), np.random.default_rng(5))
+    assert found == pytest.approx(decoded)
