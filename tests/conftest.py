@@ -19,7 +19,7 @@ from tests.warm import stand_ins
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-# The README installs without compiling, which halves that step, as little of it is ever imported.
+# The README installs without compiling, which is quicker, as little of it is ever imported.
 # What is imported must then be cached, or each worker that a test starts would compile it again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
